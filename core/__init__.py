@@ -1,0 +1,1 @@
+"""The wave engine. It never imports qgis, and is no public interface."""

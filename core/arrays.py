@@ -1,0 +1,30 @@
+"""The array type of the core, and helpers that many parts need."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+def ratio(numerator: Array | float, denominator: Array | float, otherwise: float = np.nan) -> Array:
+    """A quotient that is `otherwise` where the denominator is not positive."""
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.where(np.greater(denominator, 0), np.divide(numerator, denominator), otherwise)
+
+
+def batches(count: int, size: int) -> Iterator[slice]:
+    """Slices of at most `size` that cover range(count)."""
+    size = max(size, 1)
+    for start in range(0, count, size):
+        yield slice(start, min(start + size, count))
+
+
+def runs(labels: Array) -> list[slice]:
+    """The stretches over which a label stays the same."""
+    edges = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1), len(labels)]
+    return [slice(int(start), int(stop)) for start, stop in zip(edges, edges[1:]) if stop > start]

@@ -1,0 +1,30 @@
+"""The one family of errors that the core raises. Their messages are meant for users."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+
+class WaveAtlasError(Exception):
+    """Something that the user can mend."""
+
+
+class FileError(WaveAtlasError):
+    """A file that cannot be used: which, why, and what to do."""
+
+    def __init__(self, path: Path | str, cause: str, cure: str) -> None:
+        super().__init__(f"{path}: {cause}. {cure}.")
+        self.cause = cause
+
+
+class SettingError(WaveAtlasError):
+    """A setting that makes no sense."""
+
+
+class ShortRecordError(FileError):
+    """A record too short for the statistic that was asked for."""
+
+
+class CancelledError(WaveAtlasError):
+    def __init__(self) -> None:
+        super().__init__("Cancelled. No output was written.")

@@ -1,0 +1,1 @@
+"""Map grids, longitudes and distances by sea."""

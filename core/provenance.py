@@ -1,0 +1,62 @@
+"""What every output records about its making."""
+
+from __future__ import annotations
+
+import configparser
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+
+@cache
+def version() -> str:
+    metadata = configparser.ConfigParser(interpolation=None)
+    metadata.read(Path(__file__).parents[1] / "metadata.txt", encoding="utf-8")
+    return metadata["general"]["version"]
+
+
+@dataclass(frozen=True)
+class Provenance:
+    inputs: tuple[str, ...]
+    period: str
+    method: str
+    assumptions: tuple[str, ...]
+    synthetic: bool = False
+
+    def tags(self) -> dict[str, str]:
+        return {
+            "inputs": "\n".join(self.inputs),
+            "period": self.period,
+            "method": self.method,
+            "assumptions": "\n".join(self.assumptions),
+            "synthetic": "yes" if self.synthetic else "no",
+            "waveatlas_version": version(),
+        }
+
+    @classmethod
+    def from_tags(cls, tags: Mapping[str, str]) -> Provenance:
+        return cls(
+            inputs=tuple(tags.get("inputs", "").splitlines()),
+            period=tags.get("period", ""),
+            method=tags.get("method", ""),
+            assumptions=tuple(tags.get("assumptions", "").splitlines()),
+            synthetic=tags.get("synthetic") == "yes",
+        )
+
+    def derive(self, inputs: list[str], method: str, assumptions: list[str]) -> Provenance:
+        """The provenance of something made from this and from further inputs."""
+        return Provenance((*inputs, *self.inputs), self.period, method, tuple(assumptions), self.synthetic)
+
+    def titled(self, title: str) -> str:
+        return f"{title} (synthetic)" if self.synthetic else title
+
+    def describe(self) -> str:
+        sections = [
+            self.method,
+            f"Period: {self.period}",
+            "Inputs:\n" + "\n".join(f"- {text}" for text in self.inputs),
+            "Assumptions:\n" + "\n".join(f"- {text}" for text in self.assumptions),
+            f"Made by WaveAtlas {version()}",
+        ]
+        return "\n\n".join(sections)

@@ -1,0 +1,75 @@
+"""Directional spreading. Directions are in degrees, where waves come from, clockwise from true north."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Array, ratio
+
+SECTORS = np.arange(0.0, 360, 10)
+
+# The spread of waves that come from all sides alike.
+FULL_SPREAD = float(np.degrees(np.sqrt(2)))
+
+_STEPS_PER_DEGREE = 10
+_STEPS = 360 * _STEPS_PER_DEGREE
+_SPREAD_STEP = 0.5
+
+
+def resultant(spread: Array) -> Array:
+    """The mean of cos(θ − mean direction), from the circular spread that WAVEWATCH III writes."""
+    return np.maximum(1 - np.radians(spread) ** 2 / 2, 0)
+
+
+def mean_and_spread(east: Array, north: Array) -> tuple[Array, Array]:
+    """The mean direction and the spread, from the means of sin θ and cos θ."""
+    spread = np.sqrt(2 * np.maximum(1 - np.hypot(east, north), 0))
+    return np.degrees(np.arctan2(east, north)) % 360, np.degrees(spread)
+
+
+def sector_shares(direction: Array, spread: Array) -> Array:
+    """The share of a sea state's energy in each of `SECTORS` (a new last axis), for cos-2s spreading."""
+    return _look_up(_kernels()[0], SECTORS - direction[..., None], spread[..., None])
+
+
+def crossing_share(angle: Array, spread: Array) -> Array:
+    """The share of a sea state's flux that crosses a line whose normal is `angle` off its mean direction."""
+    return _look_up(_kernels()[1], angle, spread)
+
+
+def crossing_flux(rose: Array, normal: Array) -> Array:
+    """∫ P(θ)·max(0, cos(θ − normal)) dθ, for a flux in `SECTORS` on the last axis."""
+    return (rose * np.maximum(np.cos(np.radians(SECTORS - normal[..., None])), 0)).sum(axis=-1)
+
+
+def strongest_direction(rose: Array) -> tuple[Array, Array]:
+    """The direction of the greatest directional power, and that power over the whole (IEC TS 62600-101)."""
+    # Between two sectors the same half of the rose faces the line, and its vector sum is the best that half gives.
+    facing = np.cos(np.radians(SECTORS[:, None] - (SECTORS + 5))) > 0
+    angles = np.radians(SECTORS)[:, None]
+    east, north = rose @ (facing * np.sin(angles)), rose @ (facing * np.cos(angles))
+    best = np.argmax(east**2 + north**2, axis=-1)[..., None]
+    east, north = (np.take_along_axis(part, best, -1)[..., 0] for part in (east, north))
+    total = rose.sum(axis=-1)
+    return np.where(total > 0, np.degrees(np.arctan2(east, north)) % 360, np.nan), ratio(np.hypot(east, north), total)
+
+
+def _look_up(table: Array, angle: Array, spread: Array) -> Array:
+    row = np.minimum(np.rint(spread / _SPREAD_STEP).astype(int), len(table) - 1)
+    return table[row, np.rint(angle * _STEPS_PER_DEGREE).astype(int) % _STEPS]
+
+
+@cache
+def _kernels() -> tuple[Array, Array]:
+    """By spread and angle off the mean: the spreading convolved with a sector's hat, and with max(0, cos)."""
+    angle = (np.arange(_STEPS) / _STEPS_PER_DEGREE + 180) % 360 - 180
+    mean_cosine = resultant(np.maximum(np.arange(0, FULL_SPREAD + _SPREAD_STEP, _SPREAD_STEP), 0.01))[:, None]
+    spreading = np.abs(np.cos(np.radians(angle) / 2)) ** (2 * mean_cosine / (1 - mean_cosine))
+    harmonics = np.fft.rfft(spreading / spreading.sum(axis=1, keepdims=True))
+
+    def convolved(window: Array) -> Array:
+        return np.maximum(np.fft.irfft(harmonics * np.fft.rfft(np.maximum(window, 0))), 0).astype(np.float32)
+
+    return convolved(1 - np.abs(angle) / SECTORS[1]), convolved(np.cos(np.radians(angle)))

@@ -1,0 +1,46 @@
+"""Linear waves at finite depth."""
+
+from __future__ import annotations
+
+from functools import cache
+
+import numpy as np
+
+from ..arrays import Array
+from .constants import GRAVITY
+
+
+def deep_wavelength(period: Array) -> Array:
+    return GRAVITY / (2 * np.pi) * period**2
+
+
+def deep_group_speed(period: Array) -> Array:
+    return GRAVITY / (4 * np.pi) * period
+
+
+def wave_number(period: Array, depth: Array) -> Array:
+    """The root k of ω² = g·k·tanh(k·h), in rad/m."""
+    return _relative_depth(2 * np.pi * depth / deep_wavelength(period)) / depth
+
+
+def group_speed(period: Array, depth: Array) -> Array:
+    """In m/s. Its ratio to the deep-water value depends on h/(g·T²) alone, so a table gives it."""
+    logarithms, ratios = _group_speed_table()
+    deep_kh = np.log(2 * np.pi * depth) - np.log(deep_wavelength(period))
+    return deep_group_speed(period) * np.interp(deep_kh, logarithms, ratios)
+
+
+def _relative_depth(deep_kh: Array) -> Array:
+    """k·h, by Newton's method from Eckart's estimate."""
+    kh = deep_kh / np.sqrt(np.tanh(deep_kh))
+    for _ in range(4):
+        tanh = np.tanh(kh)
+        kh = kh - (kh * tanh - deep_kh) / (tanh + kh * (1 - tanh**2))
+    return kh
+
+
+@cache
+def _group_speed_table() -> tuple[Array, Array]:
+    logarithms = np.linspace(-14, 3, 2048)
+    kh = _relative_depth(np.exp(logarithms))
+    return logarithms, np.tanh(kh) * (1 + 2 * kh / np.sinh(2 * kh))
