@@ -1,0 +1,123 @@
+"""A bathymetry, cut and resampled to the map's grid, as depths."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+from pyproj import CRS
+from rasterio.enums import Resampling
+from rasterio.warp import reproject
+
+from ..arrays import Array, batches
+from ..errors import FileError
+from ..geo.grid import Extent, Grid
+from ..geo.longitudes import cells_touching, select_columns
+from ..run import Run
+from .rasters import Raster, open_raster
+
+MOST_MAP_CELLS = 16_000_000
+MOST_CELLS_READ = 400_000_000
+
+_BEYOND_THE_EARTH = 11_100  # m
+_USUAL_FILL = 9999
+
+
+@dataclass(frozen=True)
+class Bathymetry:
+    """Values that may be elevations or depths."""
+
+    path: Path
+    grid: Grid
+    values: Array
+    positive: str
+
+
+def read_bathymetry(
+    source: str, crs: CRS | None, extent: Extent | None, cell_size: float | None, run: Run
+) -> Bathymetry:
+    with open_raster(source, crs, run) as raster:
+        grid, rows, columns = _cut(raster, extent)
+        target = _resized(grid, cell_size) if cell_size else grid
+        _check_size(raster.path, grid, target)
+        values = np.empty(grid.shape, np.float32)
+        for band in batches(grid.rows, 4_000_000 // grid.columns):
+            run.advance(band.start / grid.rows)
+            values[band] = raster.read(rows[band], columns)
+
+    undeclared = (np.abs(values) > _BEYOND_THE_EARTH) | (np.abs(values) == _USUAL_FILL)
+    if undeclared.any():
+        run.assume(
+            f"{undeclared.sum():,} cells of {raster.path.name} hold values such as {values[undeclared][0]:g}, "
+            "which are taken as no data."
+        )
+        values[undeclared] = np.nan
+    if target is not grid:
+        values = _resample(values, grid, target)
+    return Bathymetry(raster.path, target, values, raster.positive)
+
+
+def _cut(raster: Raster, extent: Extent | None) -> tuple[Grid, Array, Array]:
+    grid = raster.grid
+    west, south, east, north = extent.bounds_in(grid.crs) if extent else grid.bounds
+    missed = FileError(raster.path, "it does not reach into the extent", "Choose an extent that it covers")
+    if not np.isfinite([west, south, east, north]).all():
+        raise missed
+    top, bottom = cells_touching((grid.top - north) / grid.dy, (grid.top - south) / grid.dy)
+    rows = np.arange(max(top, 0), min(bottom, grid.rows))
+    if grid.crs.is_geographic:
+        columns, first = select_columns(
+            grid.left + grid.dx / 2, grid.dx, grid.columns, (west, east) if extent else None
+        )
+        left = first - grid.dx / 2
+    else:
+        start, stop = cells_touching((west - grid.left) / grid.dx, (east - grid.left) / grid.dx)
+        columns = np.arange(max(start, 0), min(stop, grid.columns))
+        left = grid.left + max(start, 0) * grid.dx
+    if not len(rows) or not len(columns):
+        raise missed
+    return (
+        replace(grid, left=left, top=grid.top - rows[0] * grid.dy, rows=len(rows), columns=len(columns)),
+        rows,
+        columns,
+    )
+
+
+def _resized(grid: Grid, cell_size: float) -> Grid:
+    if grid.crs.is_geographic:
+        height, width = grid.cell_metres
+        dx, dy = grid.dx * cell_size / width, grid.dy * cell_size / height
+    else:
+        unit = grid.crs.axis_info[0].unit_conversion_factor
+        # A projection's metres are kept round where they are true to 1 %, as UTM's are and Mercator's are not.
+        scale = grid.cell_metres[1] / (grid.dx * unit)
+        dx = dy = cell_size / unit / (1 if abs(scale - 1) < 0.01 else scale)
+    rows, columns = round(grid.rows * grid.dy / dy), round(grid.columns * grid.dx / dx)
+    return replace(grid, dx=dx, dy=dy, rows=max(rows, 1), columns=max(columns, 1))
+
+
+def _check_size(path: Path, grid: Grid, target: Grid) -> None:
+    if grid.size > MOST_CELLS_READ:
+        raise FileError(path, f"it has {grid.size:,} cells, and at most {MOST_CELLS_READ:,} are read", "Set an extent")
+    if target.size > MOST_MAP_CELLS:
+        enough = 1.05 * math.sqrt(math.prod(target.cell_metres) * target.size / MOST_MAP_CELLS)
+        cause = f"the map would have {target.size:,} cells, and at most {MOST_MAP_CELLS:,} fit"
+        raise FileError(path, cause, f"Set a smaller extent, or a cell size of {math.ceil(enough)} m or more")
+
+
+def _resample(values: Array, grid: Grid, target: Grid) -> Array:
+    resampled = np.full(target.shape, np.nan, np.float32)
+    reproject(
+        values,
+        resampled,
+        src_transform=grid.transform,
+        dst_transform=target.transform,
+        src_crs=grid.crs.to_wkt(),
+        dst_crs=grid.crs.to_wkt(),
+        src_nodata=np.nan,
+        dst_nodata=np.nan,
+        resampling=Resampling.average if target.size < grid.size else Resampling.bilinear,
+    )
+    return resampled

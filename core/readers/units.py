@@ -1,0 +1,37 @@
+"""The spellings of units that files use, and their factors to metres, seconds, hertz and degrees."""
+
+from __future__ import annotations
+
+import math
+from pathlib import Path
+
+from ..errors import FileError
+
+
+def _spellings(*groups: tuple[float, str]) -> dict[str, float]:
+    return {spelling: factor for factor, spellings in groups for spelling in spellings.split(",")}
+
+
+LENGTH = _spellings(
+    (1.0, "m,meter,meters,metre,metres"),
+    (0.01, "cm,centimeter,centimeters,centimetre,centimetres"),
+    (0.001, "mm,millimeter,millimeters,millimetre,millimetres"),
+    (0.3048, "ft,foot,feet,us survey foot,ftus,us-ft"),
+    (1.8288, "fathom,fathoms"),
+)
+DURATION = _spellings((1.0, "s,sec,secs,second,seconds"))
+FREQUENCY = _spellings((1.0, "s-1,s^-1,s**-1,1/s,hz"), (1 / (2 * math.pi), "rad/s,rad s-1"))
+ANGLE = _spellings(
+    (1.0, "degree,degrees,deg,degr,°,degree true,degrees true,degree_true,degrees_true,degt"),
+    (180 / math.pi, "rad,radian,radians"),
+)
+# ERA5's directional width is in radians, whatever its file says.
+WIDTH = {**ANGLE, **_spellings((180 / math.pi, ",1,~,dimensionless"))}
+
+
+def unit_factor(unit: str, known: dict[str, float], path: Path, what: str) -> float:
+    """The factor for a declared unit; 1 if none is declared."""
+    spelling = unit.strip().lower()
+    if spelling and spelling not in known:
+        raise FileError(path, f"{what} has the unknown unit '{unit}'", f"Convert it to {next(iter(known))}")
+    return known.get(spelling, 1.0)

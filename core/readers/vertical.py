@@ -1,0 +1,76 @@
+"""Whether a bathymetry holds elevations or depths."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..errors import FileError
+from ..geo.grid import Grid
+from ..geo.seabed import Seabed
+from ..run import Run
+from .bathymetry import Bathymetry
+
+VERTICALS = ("auto", "elevation", "depth")
+
+_HIGHEST_LAND_MARK = 10  # m
+
+
+def to_seabed(bathymetry: Bathymetry, vertical: str, offset: float, nodes: Grid, wet_nodes: Array, run: Run) -> Seabed:
+    """The depths below mean sea level. `wet_nodes` is where the hindcast has waves."""
+    path, values = bathymetry.path, bathymetry.values
+    at_sea, on_land = _signs_under(bathymetry, nodes, wet_nodes)
+    # Near 1 or above if the values are positive at sea, near −1 or below if they are positive on land.
+    contrast = at_sea.mean() - on_land.mean() if len(at_sea) >= 3 and len(on_land) else 0.0
+    detected = vertical == "auto"
+    vertical, evidence = _detect(bathymetry, at_sea, contrast) if detected else (vertical, "that was set")
+    sign = 1 if vertical == "depth" else -1
+    run.assume(f"{path.name} is read as {vertical} (positive {'down' if sign > 0 else 'up'}), because {evidence}.")
+
+    cure = "Choose a raster that covers the seabed, or set whether it holds elevation or depth"
+    if sign * contrast < -0.5:
+        if detected:
+            raise FileError(path, "it has values only where the hindcast has land, as a terrain model does", cure)
+        run.assume(f"Read that way, {path.name} has water where the hindcast has land. Check the setting.")
+    seabed = Seabed(bathymetry.grid, (sign * values + offset).astype(np.float32))
+    if not seabed.wet.any():
+        raise FileError(path, "it has no cell below sea level", cure)
+    if offset:
+        # Zero often marks the land, which no datum floods.
+        seabed = Seabed(seabed.grid, np.where(values == 0, np.float32(0), seabed.depth))
+        run.assume(f"Mean sea level is taken to be {offset:g} m above the bathymetry's zero.")
+    else:
+        run.assume("The bathymetry's zero is taken as mean sea level, and the tide is left out.")
+    return seabed
+
+
+def _signs_under(bathymetry: Bathymetry, nodes: Grid, wet_nodes: Array) -> tuple[Array, Array]:
+    """The signs of the values under the hindcast's wet nodes, and under its dry ones."""
+    grid = bathymetry.grid
+    row, column = grid.position(*grid.from_lonlat(*nodes.lonlat))
+    inside = (row > -0.5) & (row < grid.rows - 0.5) & (column > -0.5) & (column < grid.columns - 0.5)
+    signs = np.sign(bathymetry.values[np.rint(row[inside]).astype(int), np.rint(column[inside]).astype(int)])
+    known = np.isfinite(signs)
+    return signs[known & wet_nodes[inside]], signs[known & ~wet_nodes[inside]]
+
+
+def _detect(bathymetry: Bathymetry, at_sea: Array, contrast: float) -> tuple[str, str]:
+    above, below = bathymetry.values[bathymetry.values > 0], bathymetry.values[bathymetry.values < 0]
+    if not len(above):
+        return "elevation", "none of its values is positive"
+    if not len(below):
+        return "elevation" if bathymetry.positive == "up" else "depth", "none of its values is negative"
+    if abs(contrast) > 0.5:
+        return _by_sign(contrast > 0, "where the hindcast has waves")
+    if bathymetry.positive in ("up", "down"):
+        return "elevation" if bathymetry.positive == "up" else "depth", "the file says so"
+    for sea, land in ((above, below), (below, above)):
+        if np.ptp(land) == 0 and abs(land[0]) <= _HIGHEST_LAND_MARK and np.ptp(sea) > 0:
+            return _by_sign(sea is above, f"but for a constant {land[0]:g} that marks the land")
+    if len(at_sea) >= 4 and abs(at_sea.mean()) >= 0.5:
+        return _by_sign(bool(at_sea.mean() > 0), "where the hindcast has waves")
+    return "elevation", "that is usual where values have both signs, and nothing else tells"
+
+
+def _by_sign(sea_is_positive: bool, where: str) -> tuple[str, str]:
+    return ("depth", f"it is positive {where}") if sea_is_positive else ("elevation", f"it is negative {where}")
