@@ -1,0 +1,45 @@
+"""What the record covers, and what its gaps mean for the maps."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array
+from ..readers.record import Record
+from ..run import Run
+from ..seasons import MONTH_NAMES, calendar_month, name_months
+from ..waves.constants import HOURS_PER_YEAR
+
+_THIN_MONTH = 10 * 24  # hours
+_SETTLED_YEARS = 9.5
+
+
+def report_coverage(record: Record, node_hours: Array, run: Run) -> str:
+    """Warn of gaps, and return a line on the coverage. `node_hours` is [calendar month, node] for the nodes in use."""
+    hours = node_hours.max(axis=1)
+    if not hours.all():
+        run.assume(
+            f"The record has only {name_months(np.flatnonzero(hours))}. Means are those of these months, and are "
+            "no annual figures."
+        )
+    elif hours.sum() < _SETTLED_YEARS * HOURS_PER_YEAR:
+        years = hours.sum() / HOURS_PER_YEAR
+        run.assume(
+            f"The record has {years:.1f} years of data. Wave power varies from year to year: ten or more are usual."
+        )
+    if len(thin := np.flatnonzero((hours > 0) & (hours < _THIN_MONTH))):
+        run.assume(f"Under ten days of data stand for the whole month in {name_months(thin)}.")
+
+    expected = np.bincount(calendar_month(record.times), record.hours, 12)
+    span = (record.times[-1] - record.times[0]) / np.timedelta64(1, "h") + record.hours[-1]
+    if (missing := 1 - expected.sum() / span) > 0.005:
+        run.assume(
+            f"{missing:.1%} of the record's span has no time steps. Each month's mean is that of the steps it has."
+        )
+    if patchy := int((node_hours < 0.9 * expected[:, None]).any(axis=0).sum()):
+        run.assume(
+            f"{patchy:,} of {node_hours.shape[1]:,} hindcast nodes lack over a tenth of some month's steps, as under "
+            "ice or when dry. Their means are those of the times that have waves."
+        )
+    run.inherit(f"{count:,} sea states were left out: {cause}." for cause, count in record.dropped.items() if count)
+    return "Days of data by month: " + ", ".join(f"{name[:3]} {h / 24:.0f}" for name, h in zip(MONTH_NAMES, hours))

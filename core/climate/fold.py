@@ -1,0 +1,107 @@
+"""Folding the record, a month at a time, into what the climate keeps."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, batches, ratio, runs
+from ..readers.record import SeaStates
+from ..run import Run
+from ..seasons import calendar_month
+from .states import BINS, StateTable, bin_of, sector_of, sums_of
+
+STORM_SECTORS = 12
+
+_STATES_AT_ONCE = 2_000_000
+
+
+@dataclass(frozen=True)
+class MonthSummary:
+    """What grows with the record, by the names of the file's variables."""
+
+    month: np.datetime64
+    days: Array
+    monthly: dict[str, Array]  # [node] or [sector, node]
+    daily: dict[str, Array]  # [day, node]
+
+
+class Fold:
+    """The climate of some nodes so far."""
+
+    def __init__(self, nodes: int, assumed_spread: float) -> None:
+        self.tables = [StateTable() for _ in range(12)]
+        self.calendar_hours = np.zeros((12, nodes))
+        self.highest = np.zeros(nodes)
+        self._assumed_spread = assumed_spread
+        self._depth_sum, self._depth_count = np.zeros(nodes), np.zeros(nodes)
+
+    @property
+    def depth(self) -> Array:
+        return ratio(self._depth_sum, self._depth_count)
+
+    def add(self, seas: SeaStates, run: Run) -> MonthSummary:
+        month = int(calendar_month(seas.times[0]))
+        for steps in batches(len(seas.times), _STATES_AT_ONCE // len(self.highest)):
+            run.check()
+            self._tabulate(self.tables[month], seas, steps)
+        self._depth_sum += np.nan_to_num(seas.depth)
+        self._depth_count += np.isfinite(seas.depth)
+        self.highest = np.fmax(self.highest, np.fmax.reduce(seas.hm0))
+
+        means = _monthly_means(seas)
+        self.calendar_hours[month] += means["month_hours"]
+        days = seas.times.astype("datetime64[D]")
+        return MonthSummary(
+            month=seas.times[0].astype("datetime64[M]"),
+            days=np.unique(days),
+            monthly={**means, **_sector_peaks(seas, days)},
+            daily=_daily_peaks(seas, days),
+        )
+
+    def _tabulate(self, table: StateTable, seas: SeaStates, steps: slice) -> None:
+        # Node by node, so that the keys come nearly sorted.
+        present = np.isfinite(seas.hm0[steps].T)
+        node, step = np.nonzero(present)
+        hm0, te, direction, spread = (
+            values[steps].T[present] for values in (seas.hm0, seas.te, seas.direction, seas.spread)
+        )
+        spread[np.isnan(spread)] = self._assumed_spread
+        keys = node.astype(np.uint32) * BINS + bin_of(hm0, te, direction)
+        table.add(keys, sums_of(seas.hours[steps].astype(np.float32)[step], hm0, te, direction, spread))
+
+
+def _monthly_means(seas: SeaStates) -> dict[str, Array]:
+    present = np.isfinite(seas.hm0)
+    step_hours = seas.hours.astype(np.float32)
+    hours = step_hours @ present.astype(np.float32)
+    hm0 = np.where(present, seas.hm0, 0)
+    terms = {"hm0": hm0, "te": seas.te * present, "hm0_squared": hm0**2, "hm0_squared_te": hm0**2 * seas.te}
+    return {"month_hours": hours, **{f"month_{name}": ratio(step_hours @ term, hours) for name, term in terms.items()}}
+
+
+def _daily_peaks(seas: SeaStates, days: Array) -> dict[str, Array]:
+    heights = np.where(np.isnan(seas.hm0), -1, seas.hm0)
+    steps = np.stack([day.start + heights[day].argmax(axis=0) for day in runs(days)])
+    return _peaks("day", seas, steps, np.take_along_axis(heights, steps, 0) >= 0)
+
+
+def _sector_peaks(seas: SeaStates, days: Array) -> dict[str, Array]:
+    """The month's highest sea from each side: a sheltered bay's storms need not be any day's highest offshore."""
+    heights = np.where(np.isnan(seas.hm0), -1, seas.hm0).T.copy()
+    sectors = sector_of(seas.direction, STORM_SECTORS).T.copy()
+    steps = np.zeros((STORM_SECTORS, len(heights)), int)
+    found = np.zeros(steps.shape, bool)
+    for sector in range(STORM_SECTORS):
+        candidates = np.where(sectors == sector, heights, -1)
+        steps[sector], found[sector] = candidates.argmax(axis=1), candidates.max(axis=1) >= 0
+    day_of_month = (days - days.astype("datetime64[M]")).astype(int) + 1
+    return {**_peaks("storm", seas, steps, found), "storm_day": np.where(found, day_of_month[steps], np.nan)}
+
+
+def _peaks(prefix: str, seas: SeaStates, steps: Array, found: Array) -> dict[str, Array]:
+    return {
+        f"{prefix}_{name}": np.where(found, np.take_along_axis(values, steps, 0), np.nan)
+        for name, values in (("hm0", seas.hm0), ("te", seas.te), ("direction", seas.direction))
+    }

@@ -1,0 +1,68 @@
+"""The variables of a climate file. docs/climate-file.md explains them."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from . import states
+
+FORMAT = "wave climate"
+FORMAT_VERSION = 1
+
+EPOCH = "days since 1970-01-01"
+
+
+@dataclass(frozen=True)
+class Variable:
+    dimensions: tuple[str, ...]
+    dtype: str
+    units: str
+    long_name: str
+    scale: float | None = None  # packed integers count in these steps
+
+
+def _sea_state(prefix: str, dimensions: tuple[str, ...], of: str) -> dict[str, Variable]:
+    return {
+        f"{prefix}_hm0": Variable(dimensions, "i2", "m", f"significant height of {of}", 0.001),
+        f"{prefix}_te": Variable(dimensions, "i2", "s", f"energy period of {of}", 0.002),
+        f"{prefix}_direction": Variable(dimensions, "i2", "degree", f"direction (from, true) of {of}", 0.1),
+    }
+
+
+_BIN_FORMULA = (
+    f"(direction_bin * {states.PERIOD_BINS} + period_bin) * {states.HEIGHT_BINS} + height_bin, where "
+    f"height_bin = floor({states.HEIGHT_BINS_PER_OCTAVE} log2(hm0 / {states.LOWEST_HEIGHT} m)), "
+    f"period_bin = floor({states.PERIOD_BINS_PER_OCTAVE} log2(te / {states.SHORTEST_PERIOD} s)), "
+    f"direction_bin = round(direction / {360 // states.DIRECTION_BINS}), or {states.DIRECTION_BINS} if unknown"
+)
+
+VARIABLES = {
+    "node_longitude": Variable(("node",), "f8", "degrees_east", "longitude of the hindcast node"),
+    "node_latitude": Variable(("node",), "f8", "degrees_north", "latitude of the hindcast node"),
+    "node_depth": Variable(("node",), "f4", "m", "depth that the node's waves are taken at; missing for deep water"),
+    "system_count": Variable(("node",), "i4", "1", "number of the node's rows of energy"),
+    "system_month": Variable(("system",), "i1", "1", "calendar month, 1 to 12"),
+    "system_energy": Variable(("system",), "f4", "m2 h", "time integral of the squared significant height"),
+    "system_te": Variable(("system",), "i2", "s", "energy period, weighted by energy", 0.002),
+    "system_direction": Variable(("system",), "i2", "degree", "direction (from, true), weighted by energy", 0.1),
+    "system_spread": Variable(("system",), "i2", "degree", "circular spread about that direction", 0.1),
+    "state_count": Variable(("node",), "i4", "1", "number of the node's bins of sea states"),
+    "state_month": Variable(("state",), "i1", "1", "calendar month, 1 to 12"),
+    "state_bin": Variable(("state",), "i4", "1", _BIN_FORMULA),
+    "state_hours": Variable(("state",), "f4", "h", "time spent in the bin"),
+    **_sea_state("state", ("state",), "the bin's mean sea state"),
+    "state_hm0_std": Variable(("state",), "i2", "m", "standard deviation of the height within the bin", 0.001),
+    "state_spread": Variable(("state",), "i2", "degree", "circular spread about the bin's direction", 0.1),
+    "month_hours": Variable(("month", "node"), "f4", "h", "time with data"),
+    "month_hm0": Variable(("month", "node"), "f4", "m", "mean significant height"),
+    "month_te": Variable(("month", "node"), "f4", "s", "mean energy period"),
+    "month_hm0_squared": Variable(("month", "node"), "f4", "m2", "mean of the squared significant height"),
+    "month_hm0_squared_te": Variable(("month", "node"), "f4", "m2 s", "mean of the squared height times Te"),
+    **_sea_state("storm", ("month", "sector", "node"), "the month's highest sea state from the sector"),
+    "storm_day": Variable(("month", "sector", "node"), "i1", "1", "day of the month of that sea state"),
+    **_sea_state("day", ("day", "node"), "the day's highest sea state"),
+    "depth": Variable(("y", "x"), "f4", "m", "depth below mean sea level; negative on land, infinite if only 'deep'"),
+    "link_count": Variable(("node",), "i4", "1", "number of the map's cells that the node feeds"),
+    "link_cell": Variable(("link",), "i4", "1", "cell of the map, as row * columns + column"),
+    "link_weight": Variable(("link",), "f4", "1", "weight of the node in the cell"),
+}

@@ -1,0 +1,128 @@
+"""The climate of one hindcast node, in the forms that the maps need."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, ratio
+from ..seasons import WHOLE_YEAR, calendar_month, month_hours, month_shares
+from ..waves.constants import UNIT_WEIGHT
+from ..waves.directions import sector_shares
+from ..waves.dispersion import group_speed
+from ..waves.spectra import PERIODS, period_shares
+from .states import BINS_PER_DIRECTION, HEIGHT, HOURS, States, bin_of, sum_by, sums_of
+
+# A year counts if it has this many months, and a month if it has half its hours.
+_LEAST_MONTHS_IN_A_YEAR = 10
+
+
+@dataclass(frozen=True)
+class Sample:
+    """A few hundred sea states whose weighted means stand for those of the record.
+
+    Each stands for heights spread evenly within `blur` of its own, as a share of it.
+    """
+
+    hm0: Array
+    blur: Array
+    te: Array
+    direction: Array
+    spread: Array
+    shares: Array  # [state] in the mean over the chosen months
+    monthly_shares: Array  # [state, 12] in each month's mean; NaN for a month without data
+
+
+class NodeClimate:
+    def __init__(self, depth: float, variables: dict[str, Array], months: Array, days: Array) -> None:
+        self.depth = depth
+        self._variables = variables
+        self._months, self._days = months, days
+        self._state_month = variables["state_month"].astype(int) - 1
+        self.hours = np.bincount(self._state_month, variables["state_hours"], 12)
+
+    @cached_property
+    def group_speeds(self) -> Array:
+        return group_speed(PERIODS, np.array(self.depth))
+
+    def month_shares(self, months: tuple[int, ...] = WHOLE_YEAR) -> Array:
+        return month_shares(self.hours > 0, months)
+
+    @cached_property
+    def monthly_flux(self) -> Array:
+        """The mean energy flux [month, period, sector] in kW/m; zero in a month without data."""
+        month, energy, te, direction, spread = (
+            self._variables[f"system_{name}"] for name in ("month", "energy", "te", "direction", "spread")
+        )
+        month = month.astype(int) - 1
+        flux = (UNIT_WEIGHT / 16 * energy / self.hours[month])[:, None] * period_shares(te) * self.group_speeds
+        known = np.isfinite(direction)
+        sectors = sector_shares(np.nan_to_num(direction), spread)
+        if known.any():  # seas without a direction come from where the others do
+            sectors[~known] = energy[known] @ sectors[known] / energy[known].sum()
+        return np.stack([flux[month == index].T @ sectors[month == index] for index in WHOLE_YEAR])
+
+    def sample(self, months: tuple[int, ...] = WHOLE_YEAR, by_direction: bool = False) -> Sample:
+        names = ("hours", "hm0", "hm0_std", "te", "direction", "spread")
+        sums = States(*(self._variables[f"state_{name}"].astype(float) for name in names)).sums()
+        return _sample(self._state_month, self._variables["state_bin"].astype(int), sums, months, by_direction)
+
+    def daily_peaks(self, by_direction: bool = False) -> Sample:
+        """The highest sea state of each day."""
+        present = np.isfinite(self._variables["day_hm0"])
+        hm0, te, direction = (
+            self._variables[f"day_{name}"][present].astype(float) for name in ("hm0", "te", "direction")
+        )
+        sums = sums_of(np.ones_like(hm0), hm0, te, direction, np.zeros_like(hm0))
+        return _sample(calendar_month(self._days[present]), bin_of(hm0, te, direction), sums, WHOLE_YEAR, by_direction)
+
+    def yearly_shares(self, sample: Sample) -> Array:
+        """The shares [state, year] of an annual sample in each well-covered year's mean.
+
+        They are the annual shares, tilted as little as will give that year's own means of Hm0, Hm0², Te and
+        Hm0²·Te (a regression estimator).
+        """
+        terms = np.stack([np.ones_like(sample.hm0), sample.hm0, sample.hm0**2, sample.te, sample.hm0**2 * sample.te], 1)
+        means = np.stack(
+            [self._variables[f"month_{name}"] for name in ("hm0", "hm0_squared", "te", "hm0_squared_te")], 1
+        )
+        hours = np.nan_to_num(self._variables["month_hours"])
+        month = calendar_month(self._months)
+        usual = ratio(sum_by(month, np.nan_to_num(means).T * hours, 12), np.bincount(month, hours, 12), 0.0).T
+
+        # Years count from the record's first month. A thin month is taken to be as usual.
+        covered = hours >= month_hours(self._months) / 2
+        departures = np.where(covered[:, None], means - usual[month], 0) * self.month_shares()[month, None]
+        year = np.arange(len(month)) // 12
+        whole = np.bincount(year, covered) >= _LEAST_MONTHS_IN_A_YEAR
+        departures = np.vstack([np.zeros(whole.sum()), sum_by(year, departures.T, len(whole))[:, whole]])
+        weighted = sample.shares[:, None] * terms
+        return sample.shares[:, None] + weighted @ np.linalg.lstsq(terms.T @ weighted, departures, rcond=1e-9)[0]
+
+
+def _sample(month: Array, bins: Array, sums: Array, months: tuple[int, ...], by_direction: bool) -> Sample:
+    """Pool the bins over the months. Each becomes two states, a standard deviation either side of its mean."""
+    hours = np.bincount(month, sums[HOURS], 12)
+    chosen = np.isin(month, months)
+    month, bins, sums = month[chosen], bins[chosen], sums[:, chosen] / hours[month[chosen]]
+    pooled_bins, labels = np.unique(bins if by_direction else bins % BINS_PER_DIRECTION, return_inverse=True)
+    count = len(pooled_bins)
+    shares = month_shares(hours > 0, months)
+    pooled = States.from_sums(sum_by(labels, sums * shares[month], count))
+
+    # A month leans on the higher or the lower of the two, so as to keep its own mean height in the bin.
+    time, height = sum_by(labels * 12 + month, sums[[HOURS, HEIGHT]], count * 12).reshape(2, count, 12)
+    lean = ratio(height - time * pooled.hm0[:, None], np.where(pooled.hm0_std > 1e-4, pooled.hm0_std, 0)[:, None], 0.0)
+    step = np.minimum(pooled.hm0_std, 0.9 * pooled.hm0)
+    hm0 = np.concatenate([pooled.hm0 - step, pooled.hm0 + step])
+    return Sample(
+        hm0=hm0,
+        blur=ratio(np.tile(step, 2) * np.sqrt(3) / 2, hm0, 0.0),
+        te=np.tile(pooled.te, 2),
+        direction=np.tile(pooled.direction, 2),
+        spread=np.tile(pooled.spread, 2),
+        shares=np.tile(pooled.hours / 2, 2),
+        monthly_shares=np.where(shares > 0, np.concatenate([time - lean, time + lean]) / 2, np.nan),
+    )

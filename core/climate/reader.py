@@ -1,0 +1,130 @@
+"""Reading a climate file."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from pyproj import CRS
+from scipy.sparse import csc_matrix, csr_matrix
+
+from ..arrays import Array, runs
+from ..errors import FileError
+from ..geo.grid import Grid
+from ..geo.seabed import Seabed
+from ..netcdf import attribute, is_netcdf, open_dataset, reading, unpack
+from ..provenance import Provenance
+from ..seasons import calendar_month
+from .layout import FORMAT, FORMAT_VERSION, VARIABLES
+from .node import NodeClimate
+
+# Deep for every wave: it stands in where no depth is known.
+DEEP_WATER = 11_000.0
+
+_NODES_AT_ONCE = 256
+_MAKE_ONE = "Choose a file made by the Wave climate algorithm"
+
+
+@contextmanager
+def open_climate(path: Path) -> Iterator[Climate]:
+    if not is_netcdf(path):
+        raise FileError(path, "it is not a WaveAtlas wave climate", _MAKE_ONE)
+    with open_dataset(path) as dataset:
+        with reading(path):
+            _check_format(path, dataset)
+            climate = Climate(path, dataset)
+        yield climate
+
+
+def _check_format(path: Path, dataset: Any) -> None:
+    if attribute(dataset, "waveatlas_format") != FORMAT:
+        raise FileError(path, "it is not a WaveAtlas wave climate", _MAKE_ONE)
+    version = attribute(dataset, "waveatlas_format_version")
+    if version != str(FORMAT_VERSION):
+        raise FileError(
+            path, f"its format has version {version}, which this WaveAtlas does not know", "Update WaveAtlas"
+        )
+    if missing := [name for name in (*VARIABLES, "crs", "day", "month") if name not in dataset.variables]:
+        raise FileError(path, f"it lacks the variable '{missing[0]}'", "Make the climate again")
+
+
+class Climate:
+    def __init__(self, path: Path, dataset: Any) -> None:
+        self.path = path
+        self._dataset = dataset
+        self.provenance = Provenance.from_tags({name: attribute(dataset, name) for name in dataset.ncattrs()})
+        self.nearshore = attribute(dataset, "nearshore")
+        self.has_directions = attribute(dataset, "directions") == "yes"
+        self.days = dataset["day"][:].astype("datetime64[D]")
+        self.months = dataset["month"][:].astype("datetime64[D]").astype("datetime64[M]")
+        self.node_depth = np.nan_to_num(self.read("node_depth"), nan=DEEP_WATER)
+        left, dx, _, top, _, dy = map(float, dataset["crs"].GeoTransform.split())
+        self.grid = Grid(CRS(dataset["crs"].crs_wkt), left, top, dx, -dy, *dataset["depth"].shape)
+        self._starts = {
+            table: np.r_[0, np.cumsum(dataset[f"{table}_count"][:])] for table in ("system", "state", "link")
+        }
+
+    @cached_property
+    def seabed(self) -> Seabed:
+        """The depths that are known."""
+        return Seabed(self.grid, np.where(np.isinf(self._depth), np.nan, self._depth))
+
+    @cached_property
+    def working_depth(self) -> Array:
+        """The depths to compute with."""
+        return np.minimum(self._depth, DEEP_WATER)
+
+    @cached_property
+    def links(self) -> csr_matrix:
+        """The weights [cell, node]. A cell without waves has none."""
+        columns = self.read("link_weight"), self.read("link_cell", dtype=np.float64).astype(int), self._starts["link"]
+        return csc_matrix(columns, shape=(self.grid.size, len(self.node_depth))).tocsr()
+
+    @cached_property
+    def record_hours(self) -> Array:
+        """For each month of each year, the hours with data at the best-covered of the map's nodes."""
+        used = np.flatnonzero(np.diff(self._starts["link"]))
+        best = np.zeros(len(self.months))
+        for batch in runs(used // _NODES_AT_ONCE):
+            best = np.fmax(best, np.fmax.reduce(self.at_nodes("month_hours", used[batch]), axis=1))
+        return best
+
+    @property
+    def calendar_months(self) -> Array:
+        """Which of the twelve the record has."""
+        return np.bincount(calendar_month(self.months), self.record_hours, 12) > 0
+
+    def read(self, name: str, where: Any = slice(None), dtype: type = np.float32) -> Array:
+        with reading(self.path):
+            return unpack(self._dataset[name], self._dataset[name][where], dtype)
+
+    def at_nodes(self, name: str, nodes: Array) -> Array:
+        """A variable whose last dimension is the node, at these rising nodes."""
+        groups = [nodes[batch] for batch in runs(nodes // _NODES_AT_ONCE)]
+        parts = [self.read(name, (..., slice(group[0], group[-1] + 1)))[..., group - group[0]] for group in groups]
+        return np.concatenate(parts, axis=-1)
+
+    def nodes(self, nodes: Array, history: bool = False) -> Iterator[NodeClimate]:
+        """The climates of these rising nodes; with `history`, also their days and their months of each year."""
+        series = [name for name in VARIABLES if history and name.startswith(("day_", "month_"))]
+        for batch in runs(nodes // _NODES_AT_ONCE):
+            group = nodes[batch]
+            over_time = {name: self.at_nodes(name, group) for name in series}
+            tables = {}
+            for name, layout in VARIABLES.items():
+                if layout.dimensions[0] in ("system", "state"):
+                    starts = self._starts[layout.dimensions[0]][group[0] : group[-1] + 2]
+                    tables[name] = self.read(name, slice(starts[0], starts[-1])), starts - starts[0]
+            for index, node in enumerate(group):
+                place = node - group[0]
+                variables = {name: rows[starts[place] : starts[place + 1]] for name, (rows, starts) in tables.items()}
+                variables.update({name: values[:, index] for name, values in over_time.items()})
+                yield NodeClimate(float(self.node_depth[node]), variables, self.months, self.days)
+
+    @cached_property
+    def _depth(self) -> Array:
+        return self.read("depth")

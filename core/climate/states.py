@@ -1,0 +1,111 @@
+"""Sea states in bins. A bin keeps the moments of what fell into it, so its edges cost almost no accuracy."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, ratio
+from ..waves.directions import mean_and_spread, resultant
+
+LOWEST_HEIGHT, HEIGHT_BINS, HEIGHT_BINS_PER_OCTAVE = 0.05, 64, 5
+SHORTEST_PERIOD, PERIOD_BINS, PERIOD_BINS_PER_OCTAVE = 1.0, 32, 6
+DIRECTION_BINS = 24  # one more holds the states without a direction
+
+BINS_PER_DIRECTION = PERIOD_BINS * HEIGHT_BINS
+BINS = (DIRECTION_BINS + 1) * BINS_PER_DIRECTION
+
+# The rows of an array of sums. Each is a sum over time; ENERGY is that of Hm0².
+HOURS, HEIGHT, ENERGY, ENERGY_TE, ENERGY_EAST, ENERGY_NORTH = range(6)
+
+_FLAT_CALM = 0.001  # m; a bin of zero heights would have no period
+
+
+def bin_of(hm0: Array, te: Array, direction: Array) -> Array:
+    """Direction, period and height as one number, the height varying fastest."""
+    height = np.log2(np.maximum(hm0 / LOWEST_HEIGHT, 1)) * HEIGHT_BINS_PER_OCTAVE
+    period = np.minimum(np.log2(np.maximum(te / SHORTEST_PERIOD, 1)) * PERIOD_BINS_PER_OCTAVE, PERIOD_BINS - 1)
+    sector = sector_of(direction, DIRECTION_BINS)
+    return (sector * PERIOD_BINS + period.astype(np.uint16)) * HEIGHT_BINS + height.astype(np.uint16)
+
+
+def sector_of(direction: Array, sectors: int) -> Array:
+    """Sector 0 is centred on north. A missing direction gives `sectors`."""
+    missing = np.isnan(direction)
+    sector = (np.where(missing, 0, direction) * (sectors / 360) + 0.5).astype(np.uint16) % sectors
+    return np.where(missing, np.uint16(sectors), sector)
+
+
+def sums_of(hours: Array, hm0: Array, te: Array, direction: Array, spread: Array) -> Array:
+    """The sums [row, state] of single sea states."""
+    hm0 = np.maximum(hm0, _FLAT_CALM)
+    return _sums(hours, hm0, hours * hm0**2, te, direction, spread)
+
+
+def _sums(hours: Array, hm0: Array, energy: Array, te: Array, direction: Array, spread: Array) -> Array:
+    missing = np.isnan(direction)
+    angle = np.radians(np.where(missing, 0, direction))
+    directed = np.where(missing, 0, energy * resultant(spread))
+    return np.stack([hours, hours * hm0, energy, energy * te, directed * np.sin(angle), directed * np.cos(angle)])
+
+
+def sum_by(labels: Array, sums: Array, count: int) -> Array:
+    return np.stack([np.bincount(labels, row, count) for row in sums])
+
+
+@dataclass(frozen=True)
+class States:
+    """Bins of sea states. Period, direction and spread are weighted by energy."""
+
+    hours: Array
+    hm0: Array
+    hm0_std: Array
+    te: Array
+    direction: Array  # NaN if unknown
+    spread: Array
+
+    def __len__(self) -> int:
+        return len(self.hours)
+
+    @classmethod
+    def from_sums(cls, sums: Array) -> States:
+        hours, energy = sums[HOURS], sums[ENERGY]
+        hm0 = ratio(sums[HEIGHT], hours, 0.0)
+        east, north = ratio(sums[ENERGY_EAST], energy, 0.0), ratio(sums[ENERGY_NORTH], energy, 0.0)
+        direction, spread = mean_and_spread(east, north)
+        return cls(
+            hours=hours,
+            hm0=hm0,
+            hm0_std=np.sqrt(np.maximum(ratio(energy, hours, 0.0) - hm0**2, 0)),
+            te=ratio(sums[ENERGY_TE], energy, 1.0),
+            direction=np.where((east == 0) & (north == 0), np.nan, direction),
+            spread=spread,
+        )
+
+    def sums(self) -> Array:
+        energy = self.hours * (self.hm0**2 + self.hm0_std**2)
+        return _sums(self.hours, self.hm0, energy, self.te, self.direction, self.spread)
+
+
+class StateTable:
+    """Running sums for the bins that occur at each node. Memory grows with the bins, not with the record."""
+
+    def __init__(self) -> None:
+        self.keys = np.empty(0, np.uint32)  # node·BINS + bin, rising
+        self.sums = np.empty((6, 0), np.float32)
+
+    def add(self, keys: Array, sums: Array) -> None:
+        """Take in single sea states, or the keys and sums of another table."""
+        keys, labels = np.unique(keys, return_inverse=True)
+        sums = sum_by(labels, sums, len(keys))
+        position = np.searchsorted(self.keys, keys)
+        known = position < len(self.keys)
+        known[known] = self.keys[position[known]] == keys[known]
+        self.sums[:, position[known]] += sums[:, known]
+        self.keys = np.insert(self.keys, position[~known], keys[~known])
+        self.sums = np.insert(self.sums, position[~known], sums[:, ~known], axis=1)
+
+    def of_nodes(self, nodes: slice) -> tuple[Array, Array]:
+        start, stop = np.searchsorted(self.keys, np.array([nodes.start, nodes.stop], np.uint32) * BINS)
+        return self.keys[start:stop], self.sums[:, start:stop]

@@ -1,0 +1,1 @@
+"""Rasters, layers and reports, written whole or not at all."""
