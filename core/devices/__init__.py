@@ -1,0 +1,1 @@
+"""Overtopping devices and their yield."""

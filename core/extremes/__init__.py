@@ -1,0 +1,1 @@
+"""Return levels of the wave height."""

@@ -1,0 +1,1 @@
+"""Wave power on maps and along contours."""

@@ -1,0 +1,110 @@
+"""Maps of wave power and of the sea states behind it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, batches, ratio
+from ..climate.node import Sample
+from ..climate.reader import Climate
+from ..errors import FileError
+from ..nearshore.local import LocalSeas, Patch
+from ..nearshore.places import Blend, Places
+from ..output.raster import Map
+from ..provenance import Provenance
+from ..quantities import in_order
+from ..run import Run
+from ..seasons import MONTH_BANDS, WHOLE_YEAR, monthly_variability, name_months
+from ..waves.directions import strongest_direction
+
+POWER_METHODS = ("spectral",)
+
+_PERCENTILES = (10, 50, 90)
+_METHOD = "Spectral power at finite depth, averaged over the sea states, with months weighted by their length"
+
+
+def power_map(climate: Climate, months: tuple[int, ...], run: Run) -> Map:
+    run.inherit(climate.provenance.assumptions)
+    _check_months(climate, months, run)
+    places = Places.of_map(climate)
+    blend = Blend(places)
+    for patch, sample in places.patches(lambda node: node.sample(months), run):
+        if len(sample.hm0):
+            blend.add(patch, _figures(patch, sample, months))
+
+    bands = blend.means()
+    bands["direction"], bands["directionality"] = np.full((2, climate.grid.size), np.nan)
+    if climate.has_directions:
+        for batch in batches(climate.grid.size, 100_000):
+            bands["direction"][batch], bands["directionality"][batch] = strongest_direction(bands["rose"][batch])
+    bands["depth"] = climate.seabed.water_depth
+    season = "the whole year" if len(months) == 12 else name_months(months)
+    provenance = _provenance(climate, f"{_METHOD}, for {season}.", run)
+    return Map(
+        "power", climate.grid, in_order("power", bands), provenance, {"season": season} if len(months) < 12 else {}
+    )
+
+
+def monthly_power_map(climate: Climate, run: Run) -> Map:
+    run.inherit(climate.provenance.assumptions)
+    places = Places.of_map(climate)
+    blend = Blend(places)
+    for patch, sample in places.patches(lambda node: node.sample(), run):
+        blend.add(patch, {"monthly": _monthly_power(patch, patch.seas(sample))})
+    bands = dict(zip(MONTH_BANDS, blend.means()["monthly"].T))
+    return Map("monthly_power", climate.grid, bands, _provenance(climate, f"{_METHOD}, for each month.", run))
+
+
+def _provenance(climate: Climate, method: str, run: Run) -> Provenance:
+    return climate.provenance.derive([f"Climate: {climate.path.name}"], method, run.assumptions)
+
+
+def _check_months(climate: Climate, months: tuple[int, ...], run: Run) -> None:
+    present = climate.calendar_months
+    missing = [month for month in months if not present[month]]
+    if len(missing) == len(months):
+        cause = f"it has no data in {name_months(months)}, only in {name_months(np.flatnonzero(present))}"
+        raise FileError(climate.path, cause, "Choose other months, or make the climate from a longer record")
+    if missing and len(months) < len(WHOLE_YEAR):
+        run.assume(f"The record lacks {name_months(missing)}, so the map shows only the season's other months.")
+
+
+def _figures(patch: Patch, sample: Sample, months: tuple[int, ...]) -> dict[str, Array]:
+    seas, shares = patch.seas(sample), sample.shares
+    rose = patch.rose(patch.node.month_shares(months)) * seas.unbroken(shares)[:, None]
+    power = rose.sum(axis=1)
+    sampled_mean = seas.power @ shares
+    deviation = np.sqrt((seas.power - sampled_mean[:, None]) ** 2 @ shares)
+    return {
+        "power": power,
+        "rose": rose,
+        "hm0": seas.hm0 @ shares,
+        "te": seas.te @ shares,
+        "spectral_width": seas.spectral_width @ shares,
+        "power_cov": ratio(deviation, sampled_mean),
+        "monthly_variability": monthly_variability(_monthly_power(patch, seas)[:, months], power),
+        **{f"power_p{percent}": values for percent, values in zip(_PERCENTILES, _percentiles(seas))},
+    }
+
+
+def _monthly_power(patch: Patch, seas: LocalSeas) -> Array:
+    return patch.monthly_power() * seas.unbroken(seas.sample.monthly_shares)
+
+
+def _percentiles(seas: LocalSeas) -> list[Array]:
+    """Each state's time is spread over the powers it stands for, so that the bins leave no steps in the map."""
+    # Power goes as Hm0²·Te, and a bin is about as wide in Te as in Hm0.
+    blur = np.sqrt(5) * np.minimum(seas.sample.blur, 0.2) + 1e-4
+    middle = np.log(np.maximum(seas.power, 1e-9), dtype=float)
+    edges = np.concatenate([middle - blur, middle + blur], axis=1)
+    density = seas.sample.shares / (2 * blur)
+    order = np.argsort(edges, axis=1)
+    edges = np.take_along_axis(edges, order, 1)
+    slope = np.cumsum(np.r_[density, -density][order], axis=1)[:, :-1]
+    below = np.cumsum(slope * np.diff(edges, axis=1), axis=1)
+    places, results = np.arange(len(edges)), []
+    for percent in _PERCENTILES:
+        step = np.argmax(below >= percent / 100, axis=1)
+        overshoot = ratio(below[places, step] - percent / 100, slope[places, step], 0.0)
+        results.append(np.exp(edges[places, step + 1] - overshoot))
+    return results
