@@ -1,0 +1,58 @@
+"""The colours that the report and the QGIS layers share."""
+
+from __future__ import annotations
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import to_hex
+from matplotlib.ticker import MaxNLocator
+
+from ..arrays import Array
+from ..siting import reasons
+
+LAND = "#e9dfc6"
+NO_DATA = "#f7f9fb"
+SITE = "#d1004b"
+PORT_AND_GRID = "#1b1b1b"
+
+RULED_OUT = {
+    reasons.TOO_SHALLOW: "#c3c8d0",
+    reasons.TOO_DEEP: "#6f7680",
+    reasons.TOO_ROUGH: "#b3553a",
+    reasons.EXCLUDED: "#cc79a7",
+    reasons.TOO_LITTLE: "#9aa1ab",
+}
+
+# The upper end of each class of the score.
+SCORE_CLASSES = {20: "Poor", 40: "Weak", 50: "Fair", 60: "Good", 70: "Very good", 100: "Excellent"}
+
+
+def ramp(name: str, count: int, start: float = 0.0, stop: float = 1.0) -> list[str]:
+    return [to_hex(colormaps[name](position)) for position in np.linspace(start, stop, count)]
+
+
+def score_classes() -> list[tuple[float, str, str]]:
+    """The upper end, the colour and the label of each class."""
+    colours, lows = ramp("YlGnBu", len(SCORE_CLASSES), 0.08, 0.95), [0, *SCORE_CLASSES]
+    return [
+        (high, colour, f"{name} ({low} to {high})")
+        for (high, name), low, colour in zip(SCORE_CLASSES.items(), lows, colours)
+    ]
+
+
+def contour_colours(count: int) -> list[str]:
+    """From shallow to deep."""
+    return ramp("inferno", count, 0.68, 0.05)
+
+
+def round_steps(values: Array) -> Array:
+    """Round numbers that span the values."""
+    known = values[np.isfinite(values)]
+    low, high = (float(known.min()), float(known.max())) if len(known) else (0.0, 1.0)
+    if high - low < 1e-3 * abs(high):  # an even map must not show its rounding noise as a pattern
+        low, high = 0.9 * low, 1.1 * high
+    return np.asarray(MaxNLocator(7, steps=[1, 2, 2.5, 5, 10]).tick_values(low, high if high > low else low + 1))
+
+
+def pretty_unit(unit: str) -> str:
+    return {"1": "", "points": "", "degree": "°", "km2": "km²", "m3/s/m": "m³/s per m"}.get(unit, unit)

@@ -1,0 +1,38 @@
+"""What a study found."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from ..geo.seabed import Seabed
+from ..output.raster import Map
+from ..output.vector import Features
+from ..provenance import Provenance
+from ..siting.suitability import SitingSettings
+
+
+@dataclass(frozen=True)
+class Findings:
+    seabed: Seabed
+    record: Provenance
+    power: Map
+    contours: tuple[Features, Features] | None  # the lines and their totals
+    extremes: Map | None
+    yields: Map
+    suitability: Map
+    sites: Features
+    siting: SitingSettings
+    omissions: dict[str, str]  # the products that could not be made, and why
+
+    @property
+    def layers(self) -> list[Map | Features]:
+        """What can be drawn, from the bottom up."""
+        lines = self.contours[0] if self.contours else None
+        return [
+            layer for layer in (self.extremes, self.yields, self.power, self.suitability, lines, self.sites) if layer
+        ]
+
+    @property
+    def assumptions(self) -> list[str]:
+        results = [self.record, *(layer.provenance for layer in self.layers)]
+        return list(dict.fromkeys(text for provenance in results for text in provenance.assumptions))

@@ -1,0 +1,97 @@
+"""All the products in one folder."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from .climate.build import ClimateSettings, build_climate
+from .climate.reader import open_climate
+from .devices.catalogue import Device
+from .devices.yields import ACCESS_HEIGHT, yield_maps
+from .errors import FileError, ShortRecordError
+from .extremes.levels import extremes_map
+from .output.raster import write_map
+from .output.staging import Staging
+from .output.vector import write_geopackage
+from .report.findings import Findings
+from .report.page import render_report
+from .resource.contours import DeviceRow, NoContourError, contour_energy
+from .resource.power import power_map
+from .run import Run
+from .seasons import WHOLE_YEAR
+from .siting.suitability import SitingSettings, assess
+
+FILES = {
+    "climate": "climate.nc",
+    "power": "power.tif",
+    "contours": "contours.gpkg",
+    "extremes": "extremes.tif",
+    "yield": "yield.tif",
+    "suitability": "suitability.tif",
+    "sites": "sites.gpkg",
+    "report": "report.html",
+    "project": "study.qgz",
+}
+
+
+@dataclass(frozen=True)
+class StudySettings:
+    climate: ClimateSettings
+    device: Device
+    depths: tuple[float, ...] = (20, 50, 200)
+    return_periods: tuple[float, ...] = (50, 100)
+    siting: SitingSettings = field(default_factory=SitingSettings)
+
+
+def run_study(settings: StudySettings, folder: Path, staging: Staging, run: Run) -> tuple[Findings, dict[str, Path]]:
+    """Make everything but the QGIS project. Return what was found, and where each file waits."""
+    if folder.is_file():
+        raise FileError(folder, "it is a file", "Give a folder for the study")
+    outputs = {name: folder / file for name, file in FILES.items()}
+    staged = {"climate": build_climate(settings.climate, outputs["climate"], staging, run.product(0, 0.4))}
+    findings = _find(settings, staged["climate"], run.part(0.4, 0.85))
+
+    for result in (findings.power, findings.extremes, findings.yields, findings.suitability):
+        if result:
+            staged[result.product] = write_map(result, outputs[result.product], staging, run)
+    if findings.contours:
+        staged["contours"] = write_geopackage(list(findings.contours), outputs["contours"], staging)
+    staged["sites"] = write_geopackage([findings.sites], outputs["sites"], staging)
+    for name in findings.omissions:
+        staging.drop(outputs[name])
+
+    page = render_report(findings, run.part(0.9, 1))
+    staged["report"] = staging.file(outputs["report"])
+    with staging.writing(outputs["report"]):
+        staged["report"].write_text(page, encoding="utf-8")
+    return findings, staged
+
+
+def _find(settings: StudySettings, climate_file: Path, run: Run) -> Findings:
+    omissions, contours, extremes = {}, None, None
+    with open_climate(climate_file) as climate:
+        power = power_map(climate, WHOLE_YEAR, run.product(0, 0.25))
+        try:
+            contours = contour_energy(climate, settings.depths, None, None, DeviceRow(), run.product(0.25, 0.35))
+        except NoContourError as error:
+            omissions["contours"] = f"Contour energy was left out, because {error.cause}."
+        try:
+            extremes = extremes_map(climate, settings.return_periods, "auto", run.product(0.35, 0.65))
+        except ShortRecordError as error:
+            omissions["extremes"] = f"Extreme waves were left out, because {error.cause}."
+        run.inherit(omissions.values())
+        yields, _ = yield_maps(climate, settings.device, ACCESS_HEIGHT, run.product(0.65, 0.9))
+        suitability, sites = assess(yields, extremes, settings.siting, run.product(0.9, 1))
+        return Findings(
+            seabed=climate.seabed,
+            record=climate.provenance,
+            power=power,
+            contours=contours,
+            extremes=extremes,
+            yields=yields,
+            suitability=suitability,
+            sites=sites,
+            siting=settings.siting,
+            omissions=omissions,
+        )
