@@ -1,0 +1,79 @@
+"""waveatlas:contourenergy"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingParameterField
+
+from ..core.climate.reader import open_climate
+from ..core.resource.contours import DeviceRow, contour_energy
+from ..core.run import Run
+from . import groups
+from . import parameters as declare
+from .base import Algorithm
+from .inputs import Inputs
+from .outputs import Outputs
+
+
+class ContourEnergy(Algorithm):
+    ID = "contourenergy"
+    TITLE = "Energy along contours"
+    SUMMARY = "Sums the annual wave energy along depth contours, or along your own lines, by depth and by zone."
+    HELP = (
+        "Plan with the shoreward energy. The sum over all directions is the one that published assessments give: "
+        "it also counts waves that run along the contour, and grows with its wiggles. The fields are:"
+    )
+    PRODUCT = "contours"
+
+    def declare(self) -> list[Any]:
+        row = DeviceRow()
+        zone_field = QgsProcessingParameterField(
+            "ZONE_FIELD", "Field that names the zones", None, "ZONES", optional=True
+        )
+        return [
+            declare.climate(),
+            groups.depths_parameter(),
+            declare.features(
+                "LINES", "Your own lines", "Used instead of the contours. Each gets a row in the totals.", declare.LINES
+            ),
+            declare.features("ZONES", "Zones", "Areas to split the totals by, such as counties.", declare.POLYGONS),
+            declare.described(zone_field, "If not set, a field called name or zone, or else the first text field."),
+            *declare.advanced(
+                declare.number(
+                    "CAPACITY",
+                    "Rated capacity of a row of devices (MW/km)",
+                    "For the recoverable energy.",
+                    row.capacity,
+                    0,
+                    1e4,
+                ),
+                declare.number(
+                    "MIN_POWER", "Least power to run (kW/m)", "Calmer seas yield nothing.", row.least_power, 0, 1e5
+                ),
+                declare.number(
+                    "MAX_POWER",
+                    "Greatest power to run (kW/m)",
+                    "Rougher seas yield nothing.",
+                    row.greatest_power,
+                    0,
+                    1e5,
+                ),
+            ),
+            declare.features_output(
+                "OUTPUT", "Energy along contours", "A feature for each line and zone.", declare.LINES
+            ),
+            declare.features_output(
+                "TOTALS", "Contour totals", "A row for each depth and zone.", declare.TABLE, optional=True
+            ),
+        ]
+
+    def execute(self, inputs: Inputs, outputs: Outputs, run: Run) -> None:
+        lines, zones = inputs.layer("LINES"), inputs.layer("ZONES", inputs.text("ZONE_FIELD"))
+        depths = () if lines else groups.depths(inputs)
+        row = DeviceRow(inputs.number("CAPACITY"), inputs.number("MIN_POWER"), inputs.number("MAX_POWER"))
+        with open_climate(inputs.file("CLIMATE")) as climate:
+            drawn, totals = contour_energy(climate, depths, lines, zones, row, run)
+        outputs.features("OUTPUT", drawn)
+        if outputs.wanted("TOTALS"):
+            outputs.features("TOTALS", totals)

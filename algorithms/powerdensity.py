@@ -1,0 +1,42 @@
+"""waveatlas:powerdensity"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ..core.climate.reader import open_climate
+from ..core.resource.power import POWER_METHODS, monthly_power_map, power_map
+from ..core.run import Run
+from ..core.seasons import parse_months
+from . import parameters as declare
+from .base import Algorithm
+from .inputs import Inputs
+from .outputs import Outputs
+
+
+class PowerDensity(Algorithm):
+    ID = "powerdensity"
+    TITLE = "Wave power density"
+    SUMMARY = "Maps the mean wave power, and the sea states behind it, for the year, a season or each month."
+    HELP = "Power is integrated over the spectrum at each cell's depth. Months weigh by their length. The bands are:"
+    PRODUCT = "power"
+
+    def declare(self) -> list[Any]:
+        return [
+            declare.climate(),
+            declare.text("MONTHS", "Months", "Such as 7, or 6,7,8, or 11-4 across New Year. Empty for the year.", None),
+            *declare.advanced(
+                declare.choice("METHOD", "Method", "spectral: the integral over the spectrum.", POWER_METHODS)
+            ),
+            declare.map_output("OUTPUT", "Wave power", "A GeoTIFF whose first band is the power in kW/m."),
+            declare.map_output(
+                "MONTHLY", "Monthly wave power", "All twelve months, a band each, in kW/m.", optional=True
+            ),
+        ]
+
+    def execute(self, inputs: Inputs, outputs: Outputs, run: Run) -> None:
+        months = parse_months(inputs.text("MONTHS"))
+        with open_climate(inputs.file("CLIMATE")) as climate:
+            outputs.map("OUTPUT", power_map(climate, months, run.product(0, 0.8)))
+            if outputs.wanted("MONTHLY"):
+                outputs.map("MONTHLY", monthly_power_map(climate, run.product(0.8, 1)))

@@ -1,0 +1,28 @@
+"""What the algorithms need from the user interface, which they do not import."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from ..core.output.raster import Map
+from ..core.output.vector import Features
+from ..core.report.findings import Findings
+
+
+@dataclass(frozen=True)
+class Look:
+    """A layer's name, and what styles and describes it."""
+
+    title: str
+    apply: Callable[[Any], None]
+
+
+class Presenter(Protocol):
+    icon_path: Path
+
+    def look(self, result: Map | Features) -> Look: ...
+
+    def write_project(self, findings: Findings, files: dict[str, Path], project_file: Path) -> None: ...

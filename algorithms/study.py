@@ -1,0 +1,68 @@
+"""waveatlas:study"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis import core as qgis
+
+from ..core.run import Run
+from ..core.study import FILES, StudySettings, run_study
+from . import groups
+from . import parameters as declare
+from .base import Algorithm
+from .inputs import Inputs
+from .outputs import Outputs
+
+
+class Study(Algorithm):
+    ID = "study"
+    TITLE = "Full study"
+    SUMMARY = "From a hindcast and a bathymetry to maps of power, contour energy, extremes, yield and suitability."
+    HELP = (
+        "The maps open as styled layers. The folder also gets a report, a QGIS project, and the wave climate, from "
+        "which the other algorithms make further maps without reading the hindcast again.\n"
+        "Where the record is too short for extreme waves, the study does the rest and says so."
+    )
+
+    def declare(self) -> list[Any]:
+        output = qgis.QgsProcessingParameterFolderDestination("OUTPUT", "Study folder")
+        return [
+            *groups.climate_parameters(needs_bathymetry=True),
+            *groups.device_parameters("wave-dragon"),
+            *groups.siting_parameters(),
+            *declare.advanced(groups.depths_parameter(), groups.return_periods_parameter()),
+            declare.described(output, f"It gets {', '.join(FILES.values())}. An earlier study's are replaced."),
+        ]
+
+    def initAlgorithm(self, configuration: Any = None) -> None:
+        super().initAlgorithm(configuration)
+        for kind, name, label in (
+            (qgis.QgsProcessingOutputFile, "CLIMATE", "Wave climate"),
+            (qgis.QgsProcessingOutputRasterLayer, "POWER", "Wave power"),
+            (qgis.QgsProcessingOutputVectorLayer, "CONTOURS", "Energy along contours"),
+            (qgis.QgsProcessingOutputRasterLayer, "EXTREMES", "Extreme waves"),
+            (qgis.QgsProcessingOutputRasterLayer, "YIELD", "Device yield"),
+            (qgis.QgsProcessingOutputRasterLayer, "SUITABILITY", "Suitability"),
+            (qgis.QgsProcessingOutputVectorLayer, "SITES", "Candidate sites"),
+            (qgis.QgsProcessingOutputHtml, "REPORT", "Report"),
+            (qgis.QgsProcessingOutputFile, "PROJECT", "QGIS project"),
+        ):
+            self.addOutput(kind(name, label))
+
+    def execute(self, inputs: Inputs, outputs: Outputs, run: Run) -> None:
+        settings = StudySettings(
+            climate=groups.climate_settings(inputs),
+            device=groups.device(inputs),
+            depths=groups.depths(inputs),
+            return_periods=groups.return_periods(inputs),
+            siting=groups.siting_settings(inputs),
+        )
+        folder = outputs.path("OUTPUT")
+        findings, staged = run_study(settings, folder, outputs.staging, run.part(0, 0.97))
+        self.presenter.write_project(findings, staged, outputs.staging.file(folder / FILES["project"]))
+
+        for name in ("climate", "report", "project"):
+            outputs.made(name.upper(), str(folder / FILES[name]))
+        for result in findings.layers:
+            outputs.made(result.product.upper(), result.source(folder / FILES[result.product]), result)

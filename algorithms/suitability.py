@@ -1,0 +1,74 @@
+"""waveatlas:suitability"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ..core.run import Run
+from ..core.siting import reasons
+from ..core.siting.suitability import WEIGHTS, SitingSettings, assess, read_inputs
+from . import groups
+from . import parameters as declare
+from .base import Algorithm
+from .inputs import Inputs
+from .outputs import Outputs
+
+
+class Suitability(Algorithm):
+    ID = "suitability"
+    TITLE = "Suitability and sites"
+    SUMMARY = "Rules out the sea that a device cannot use, scores the rest, and ranks candidate sites."
+    HELP = (
+        "The score is a weighted geometric mean on fixed scales, so it does not change with the map's extent. A "
+        "criterion without data is left out.\n"
+        f"The limit codes are {'; '.join(f'{code}, {meaning.lower()}' for code, meaning in reasons.RULED_OUT.items())}"
+        f"; and from {min(reasons.HELD_BACK.values())}, the criterion that costs most, in the order below.\n"
+        "The bands are:"
+    )
+    PRODUCT = "suitability"
+
+    def declare(self) -> list[Any]:
+        defaults = SitingSettings()
+        relative = "Only its size beside the other weights matters. Zero leaves the criterion out."
+        return [
+            declare.raster("YIELD", "Device yield", "The output of Device yield. It carries the device's limits."),
+            declare.raster(
+                "EXTREMES",
+                "Extreme waves",
+                "From the same climate. Without it, survival is not checked.",
+                optional=True,
+            ),
+            *groups.siting_parameters(),
+            *declare.advanced(
+                *(
+                    declare.number(f"WEIGHT_{name.upper()}", f"Weight of the {name} score", relative, weight, 0, 1000)
+                    for name, weight in WEIGHTS.items()
+                ),
+                declare.number(
+                    "SITE_AREA",
+                    "Area of a site (km²)",
+                    "Limits can leave a site smaller.",
+                    defaults.site_area,
+                    0.01,
+                    1e5,
+                ),
+                declare.count("SITE_COUNT", "Number of sites", "At most this many.", defaults.site_count, 1000),
+            ),
+            declare.map_output("OUTPUT", "Suitability", "A GeoTIFF whose first band is the score."),
+            declare.features_output("SITES", "Candidate sites", "Ranked areas.", declare.POLYGONS, optional=True),
+        ]
+
+    def execute(self, inputs: Inputs, outputs: Outputs, run: Run) -> None:
+        settings = replace(
+            groups.siting_settings(inputs),
+            weights={name: inputs.number(f"WEIGHT_{name.upper()}") for name in WEIGHTS},
+            site_area=inputs.number("SITE_AREA"),
+            site_count=int(inputs.number("SITE_COUNT")),
+        )
+        extremes = Path(inputs.raster("EXTREMES")[0]) if inputs.given("EXTREMES") else None
+        scores, sites = assess(*read_inputs(Path(inputs.raster("YIELD")[0]), extremes), settings, run)
+        outputs.map("OUTPUT", scores)
+        if outputs.wanted("SITES"):
+            outputs.features("SITES", sites)

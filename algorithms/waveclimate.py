@@ -1,0 +1,36 @@
+"""waveatlas:waveclimate"""
+
+from __future__ import annotations
+
+from typing import Any
+
+from qgis.core import QgsProcessingParameterFileDestination
+
+from ..core.climate.build import build_climate
+from ..core.run import Run
+from . import groups
+from . import parameters as declare
+from .base import Algorithm
+from .inputs import Inputs
+from .outputs import Outputs
+
+
+class WaveClimate(Algorithm):
+    ID = "waveclimate"
+    TITLE = "Wave climate"
+    SUMMARY = "Reads a wave hindcast once, and writes the climate file from which every map is made."
+    HELP = (
+        "With a bathymetry, the waves are carried onto its grid, and cells by the coast take them from the water "
+        "next to them. Without one, the maps are on the hindcast's own grid.\n"
+        "The log says what was read, and warns of every assumption."
+    )
+
+    def declare(self) -> list[Any]:
+        output = QgsProcessingParameterFileDestination("OUTPUT", "Wave climate", "Wave climate (*.nc)")
+        return [
+            *groups.climate_parameters(needs_bathymetry=False),
+            declare.described(output, "A NetCDF file, the input of the other algorithms."),
+        ]
+
+    def execute(self, inputs: Inputs, outputs: Outputs, run: Run) -> None:
+        build_climate(groups.climate_settings(inputs), outputs.path("OUTPUT"), outputs.staging, run)
