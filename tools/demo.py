@@ -1,0 +1,45 @@
+"""Run a study of the sample through QGIS: `python3 run demo [FOLDER]`."""
+
+from __future__ import annotations
+
+import sys
+import warnings
+from pathlib import Path
+
+from qgis.core import QgsProcessingFeedback
+
+from .headless import start_qgis
+from .sample import write_sample
+
+
+class _Console(QgsProcessingFeedback):
+    def pushInfo(self, text: str) -> None:
+        if not text.startswith("Results:"):
+            print(text, flush=True)
+
+    def pushWarning(self, text: str) -> None:
+        print(f"Note: {text}", flush=True)
+
+
+def run_demo(folder: Path) -> dict[str, str]:
+    start_qgis()
+    import processing
+
+    print("Writing 20 years of synthetic waves off Vancouver Island.", flush=True)
+    sample = write_sample(folder / "inputs")
+    parameters = {
+        "WAVES": str(sample.waves),
+        "BATHYMETRY": str(sample.bathymetry),
+        "PORTS": str(sample.port),
+        "GRID": str(sample.grid),
+        "EXCLUSIONS": [str(sample.protected_area)],
+        "OUTPUT": str(folder),
+    }
+    return processing.run("waveatlas:study", parameters, feedback=_Console())
+
+
+if __name__ == "__main__":
+    start_qgis()
+    warnings.simplefilter("ignore", DeprecationWarning)  # QGIS turns them on, and the libraries have their own
+    results = run_demo(Path(sys.argv[1] if len(sys.argv) > 1 else "demo-output").absolute())
+    print(f"\nThe report:  {results['REPORT']}\nThe maps:    python3 run qgis {results['PROJECT']}")

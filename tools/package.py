@@ -1,0 +1,29 @@
+"""Make the zip that QGIS installs: `python3 run zip [FOLDER]`."""
+
+from __future__ import annotations
+
+import sys
+import zipfile
+from pathlib import Path
+
+from ..core.provenance import version
+
+_ROOT = Path(__file__).resolve().parents[1]
+_FILES = ("metadata.txt", "__init__.py", "plugin.py", "requirements.txt", "LICENSE", "README.md")
+_FOLDERS = ("algorithms", "core", "ui")
+_SUFFIXES = (".py", ".html", ".svg")
+
+
+def make_zip(folder: Path) -> Path:
+    files = [_ROOT / name for name in _FILES]
+    files += sorted(file for name in _FOLDERS for file in (_ROOT / name).rglob("*") if file.suffix in _SUFFIXES)
+    folder.mkdir(parents=True, exist_ok=True)
+    archive = folder / f"waveatlas-{version()}.zip"
+    with zipfile.ZipFile(archive, "w", zipfile.ZIP_DEFLATED) as contents:
+        for file in files:
+            contents.write(file, Path("waveatlas") / file.relative_to(_ROOT))
+    return archive
+
+
+if __name__ == "__main__":
+    print(make_zip(Path(sys.argv[1] if len(sys.argv) > 1 else "dist")))
