@@ -14,6 +14,7 @@ from qgis.core import (
     QgsFeatureRequest,
     QgsProcessingFeatureSource,
     QgsProcessingParameterRasterLayer,
+    QgsProcessingParameters,
     QgsProcessingUtils,
     QgsProperty,
     QgsVariantUtils,
@@ -63,7 +64,8 @@ class Inputs:
     def day(self, name: str) -> date | None:
         if not self.given(name):
             return None
-        day = self._as("Date", name)
+        definition = self._algorithm.parameterDefinition(name)
+        day = QgsProcessingParameters.parameterAsDate(definition, self._parameters, self._context)
         if not day.isValid():
             raise SettingError(f"'{self._value(name)}' is no date. Give {name} as year-month-day, such as 2020-01-31.")
         return day.toPyDate()

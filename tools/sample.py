@@ -80,7 +80,7 @@ def offshore_seas() -> tuple[Array, Array, Array, Array]:
         return np.interp(day, np.cumsum(MONTH_DAYS) - MONTH_DAYS / 2, monthly, period=365.25)
 
     storms = 0.96 * weather(30) + 0.28 * weather(1500)
-    height = np.exp(0.35 * storms)
+    height = np.exp(0.39 * storms)
     hm0 = seasonal(BUOY_HM0) * height / height.mean()
     period = np.exp(0.09 * storms + 0.14 * weather(20))
     tp = np.maximum(seasonal(BUOY_TP) * period / period.mean(), 3.6 * np.sqrt(hm0))

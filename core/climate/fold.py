@@ -10,7 +10,7 @@ from ..arrays import Array, batches, ratio, runs
 from ..readers.record import SeaStates
 from ..run import Run
 from ..seasons import calendar_month
-from .states import BINS, StateTable, bin_of, sector_of, sums_of
+from .states import BINS, StateTable, bin_of, monthly_terms, sector_of, sums_of
 
 STORM_SECTORS = 12
 
@@ -76,9 +76,8 @@ def _monthly_means(seas: SeaStates) -> dict[str, Array]:
     present = np.isfinite(seas.hm0)
     step_hours = seas.hours.astype(np.float32)
     hours = step_hours @ present.astype(np.float32)
-    hm0 = np.where(present, seas.hm0, 0)
-    terms = {"hm0": hm0, "te": seas.te * present, "hm0_squared": hm0**2, "hm0_squared_te": hm0**2 * seas.te}
-    return {"month_hours": hours, **{f"month_{name}": ratio(step_hours @ term, hours) for name, term in terms.items()}}
+    terms = monthly_terms(np.where(present, seas.hm0, 0), seas.te * present)
+    return {"month_hours": hours, **{name: ratio(step_hours @ term, hours) for name, term in terms.items()}}
 
 
 def _daily_peaks(seas: SeaStates, days: Array) -> dict[str, Array]:

@@ -57,6 +57,8 @@ VARIABLES = {
     "month_hm0": Variable(("month", "node"), "f4", "m", "mean significant height"),
     "month_te": Variable(("month", "node"), "f4", "s", "mean energy period"),
     "month_hm0_squared": Variable(("month", "node"), "f4", "m2", "mean of the squared significant height"),
+    "month_hm0_cubed": Variable(("month", "node"), "f4", "m3", "mean of the cubed significant height"),
+    "month_hm0_fourth": Variable(("month", "node"), "f4", "m4", "mean of the fourth power of the significant height"),
     "month_hm0_squared_te": Variable(("month", "node"), "f4", "m2 s", "mean of the squared height times Te"),
     **_sea_state("storm", ("month", "sector", "node"), "the month's highest sea state from the sector"),
     "storm_day": Variable(("month", "sector", "node"), "i1", "1", "day of the month of that sea state"),

@@ -13,7 +13,7 @@ from ..waves.constants import UNIT_WEIGHT
 from ..waves.directions import sector_shares
 from ..waves.dispersion import group_speed
 from ..waves.spectra import PERIODS, period_shares
-from .states import BINS_PER_DIRECTION, HEIGHT, HOURS, States, bin_of, sum_by, sums_of
+from .states import BINS_PER_DIRECTION, HEIGHT, HOURS, States, bin_of, monthly_terms, sum_by, sums_of
 
 # A year counts if it has this many months, and a month if it has half its hours.
 _LEAST_MONTHS_IN_A_YEAR = 10
@@ -81,13 +81,14 @@ class NodeClimate:
     def yearly_shares(self, sample: Sample) -> Array:
         """The shares [state, year] of an annual sample in each well-covered year's mean.
 
-        They are the annual shares, tilted as little as will give that year's own means of Hm0, Hm0², Te and
-        Hm0²·Te (a regression estimator).
+        They are the annual shares, tilted as little as will give that year's own means of the monthly terms
+        (a regression estimator).
         """
-        terms = np.stack([np.ones_like(sample.hm0), sample.hm0, sample.hm0**2, sample.te, sample.hm0**2 * sample.te], 1)
-        means = np.stack(
-            [self._variables[f"month_{name}"] for name in ("hm0", "hm0_squared", "te", "hm0_squared_te")], 1
-        )
+        named = monthly_terms(sample.hm0, sample.te)
+        terms = np.stack(list(named.values()), axis=1)
+        typical = sample.shares @ terms
+        terms = np.c_[np.ones(len(terms)), terms / typical]
+        means = np.stack([self._variables[name] for name in named], axis=1) / typical
         hours = np.nan_to_num(self._variables["month_hours"])
         month = calendar_month(self._months)
         usual = ratio(sum_by(month, np.nan_to_num(means).T * hours, 12), np.bincount(month, hours, 12), 0.0).T

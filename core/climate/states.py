@@ -50,6 +50,19 @@ def _sums(hours: Array, hm0: Array, energy: Array, te: Array, direction: Array, 
     return np.stack([hours, hours * hm0, energy, energy * te, directed * np.sin(angle), directed * np.cos(angle)])
 
 
+def monthly_terms(hm0: Array, te: Array) -> dict[str, Array]:
+    """The terms whose means are kept for each month of each year, by the names of the file's variables."""
+    squared = hm0 * hm0
+    return {
+        "month_hm0": hm0,
+        "month_te": te,
+        "month_hm0_squared": squared,
+        "month_hm0_cubed": squared * hm0,
+        "month_hm0_fourth": squared * squared,
+        "month_hm0_squared_te": squared * te,
+    }
+
+
 def sum_by(labels: Array, sums: Array, count: int) -> Array:
     return np.stack([np.bincount(labels, row, count) for row in sums])
 

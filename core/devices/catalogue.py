@@ -90,7 +90,7 @@ class WaveDragon(Device):
         )
 
 
-_DRAGON_RAMP = 100.0
+_DRAGON_RAMP = 76.0
 
 DEVICES: dict[str, Device] = {
     "conventional": FixedRamp(

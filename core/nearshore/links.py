@@ -97,7 +97,8 @@ def node_depths(nodes: Grid, seabed: Seabed) -> Array:
 def _entries(nodes: Grid, wet_nodes: Array, seabed: Seabed, spacing: float) -> list[_Entry]:
     grid = seabed.grid
     height, width = grid.cell_metres
-    sea = np.argwhere(_without_lakes(seabed, nodes))
+    is_sea = _without_lakes(seabed, nodes)
+    sea = np.argwhere(is_sea)
     numbers = np.flatnonzero(wet_nodes)
     position = np.stack(grid.position(*grid.from_lonlat(*nodes.lonlat)), -1).reshape(-1, 2)[numbers]
     placed = np.isfinite(position).all(axis=1)
@@ -115,8 +116,19 @@ def _entries(nodes: Grid, wet_nodes: Array, seabed: Seabed, spacing: float) -> l
             allowance = max(_FURTHEST_ASHORE * spacing, cell) if on_the_map else cell
             if distance > _FURTHEST_OFF_THE_MAP * spacing or _share_on_land(seabed, start, end) * distance > allowance:
                 continue
-        entries.append(_Entry(int(node), int(end[0]), int(end[1]), float(distance)))
+        if not _between_two_seas(seabed, is_sea, start, spacing / 2):
+            entries.append(_Entry(int(node), int(end[0]), int(end[1]), float(distance)))
     return entries
+
+
+def _between_two_seas(seabed: Seabed, is_sea: Array, position: Array, radius: float) -> bool:
+    """Whether a node lies on land that the hindcast does not resolve, so that its waves may be either side's."""
+    row, column = np.rint(position).astype(int)
+    if not (0 <= row < is_sea.shape[0] and 0 <= column < is_sea.shape[1]) or is_sea[row, column]:
+        return False
+    near, distance = seabed.grid.around(row, column, 1.5 * radius)
+    bodies, _ = ndimage.label(is_sea[near], np.ones((3, 3)))
+    return len(np.unique(bodies[is_sea[near] & (distance <= radius)])) > 1
 
 
 def _without_lakes(seabed: Seabed, nodes: Grid) -> Array:
