@@ -1,0 +1,138 @@
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pytest
+import reference
+import shapely
+from pyproj import Geod
+from support import (
+    NORTH,
+    WEST,
+    Log,
+    beach,
+    climate,
+    random_seas,
+    refusal,
+    run,
+    steps,
+    write_layer,
+    write_seabed,
+    write_waves,
+)
+
+POWER = 16.822  # kW/m, of the default sea in deep water
+
+
+def twh(kw_per_m, km):
+    return kw_per_m * km * 8766 / 1e6
+
+
+def totals(stored, log=None, **parameters):
+    run("contourenergy", log, CLIMATE=stored, OUTPUT="lines.gpkg", TOTALS="totals.gpkg", **parameters)
+    return geopandas.read_file("totals.gpkg")
+
+
+@pytest.mark.parametrize(("direction", "cosine"), [(270, 1), (303, 0.83867), (215, 0.57358), (90, 0)])
+def test_a_straight_contour_under_oblique_waves(direction, cosine):
+    table = totals(climate(write_waves(dir=direction, dpt=2000), write_seabed(beach())), DEPTHS="20, 50")
+    assert table.depth.tolist() == [50, 20]
+    assert table.length_km.to_numpy() == pytest.approx(20 / 0.9996, rel=1e-4)
+    assert table.power.to_numpy() == pytest.approx(POWER, rel=2e-3)
+    assert table.energy_twh.to_numpy() == pytest.approx(twh(POWER, 20), rel=2e-3)
+    assert table.shoreward_twh.to_numpy() == pytest.approx(twh(POWER * cosine, 20), rel=6e-3, abs=1e-6)
+    assert table.recoverable_twh.to_numpy() == pytest.approx(twh(min(POWER * cosine, 15), 20), rel=6e-3, abs=1e-6)
+
+
+def test_a_slanting_contour_in_degrees_has_its_true_length_and_bearing():
+    row, column = np.mgrid[:40, :40]
+    seabed = write_seabed(-(50 + 2 * (row - column + 0.01)).clip(1), 0.01, "EPSG:4326", -9, 45.2)
+    azimuth, _, metres = Geod(ellps="WGS84").inv(-9, 45.2, -8.6, 44.8)
+    table = totals(climate(write_waves(dpt=2000), seabed), DEPTHS="50")
+    assert table.length_km[0] == pytest.approx(metres / 1000, rel=2e-3)
+    cosine = np.cos(np.radians(azimuth + 0.14 + 90 - 270))
+    assert table.shoreward_twh[0] == pytest.approx(twh(POWER * cosine, metres / 1000), rel=6e-3)
+
+
+def test_grid_north_is_not_taken_for_true_north():
+    """Polar stereographic at 9°W, where the grid is turned by 36°."""
+    from pyproj import Transformer
+
+    x, y = Transformer.from_crs(4326, 3413, always_xy=True).transform(-9, 45)
+    table = totals(climate(write_waves(dpt=2000), write_seabed(beach(), 100, "EPSG:3413", x, y)), DEPTHS="50")
+    assert table.shoreward_twh[0] / table.energy_twh[0] == pytest.approx(np.cos(np.radians(36)), rel=6e-3)
+
+
+def test_a_round_island_takes_the_flux_across_its_diameter():
+    row, column = np.mgrid[:80, :80] - 39.5
+    seabed = write_seabed(20 - 3 * np.hypot(row, column), 250)
+    table = totals(climate(write_waves(dir=233, spr=25, dpt=2000), seabed), DEPTHS="70")
+    assert table.length_km[0] == pytest.approx(np.pi * 15, rel=2e-3)
+    assert table.shoreward_twh[0] == pytest.approx(twh(POWER, 15), rel=5e-3)
+
+
+def test_a_varied_climate_against_the_plain_sum():
+    times = steps(count=3000)
+    hm0, te, direction = random_seas(times, 3)
+    stored = climate(write_waves(times, hs=hm0, t0m1=te, dir=direction, dpt=2000), write_seabed(beach()))
+    table = totals(stored, DEPTHS="80", MAX_POWER=100)
+    power = reference.deep_power(hm0, te)
+    crossing = power * np.cos(np.radians(direction - 270)).clip(0)
+    taken = np.minimum(crossing, 15) * ((power > 3) & (power < 100))
+    assert table.shoreward_twh[0] == pytest.approx(twh(reference.annual_mean(times, crossing), 20), rel=5e-3)
+    assert table.recoverable_twh[0] == pytest.approx(twh(reference.annual_mean(times, taken), 20), rel=0.015)
+
+
+def test_a_spread_lowers_the_head_on_flux():
+    table = totals(climate(write_waves(dpt=2000), write_seabed(beach()), SPREAD=20), DEPTHS="50")
+    assert table.shoreward_twh[0] / table.energy_twh[0] == pytest.approx(1 - np.radians(20) ** 2 / 2, rel=5e-3)
+
+
+def test_zones_split_the_totals_at_their_borders_and_their_names_stay_text():
+    stored = climate(write_waves(dpt=2000), write_seabed(beach()))
+    boxes = [
+        shapely.box(WEST, NORTH - south, WEST + 20_000, NORTH - north) for north, south in ((0, 3100), (3100, 9000))
+    ]
+    zones = geopandas.GeoSeries(boxes, crs=32629).segmentize(100).to_crs(4326)
+    layer = write_layer(list(zones), 4326, county=["=1+1", "Süd"])
+    table = totals(stored, DEPTHS="50", ZONES=layer)
+    assert dict(zip(table.zone, table.length_km)) == pytest.approx(
+        {"=1+1": 3.1, "Süd": 5.9, "outside the zones": 11}, rel=1e-3
+    )
+    run("contourenergy", CLIMATE=stored, DEPTHS="50", ZONES=layer, OUTPUT="lines.shp", TOTALS="totals.csv")
+    assert ",'=1+1" in Path("totals.csv").read_text()
+    assert "Recoverable energy assumes" in Path("totals.qmd").read_text()
+    assert len(geopandas.read_file("lines.shp")) == 3
+
+
+@pytest.mark.parametrize("way", [1, -1])
+def test_own_lines_find_the_shore_whichever_way_they_run(way):
+    line = shapely.LineString([(WEST + 10_000, NORTH + 5000), (WEST + 10_000, NORTH - 12_000)][::way])
+    log = Log()
+    table = totals(climate(write_waves(dir=300, dpt=2000), write_seabed(beach())), log, LINES=write_layer([line]))
+    assert table.length_km[0] == pytest.approx(12, rel=1e-3)
+    assert table.depth[0] == pytest.approx(48, rel=1e-3)
+    assert table.shoreward_twh[0] == pytest.approx(twh(POWER * 0.86603, 12), rel=5e-3)
+    assert log.warned("5.0 km of line have no wave data")
+
+
+def test_own_lines_need_no_bathymetry():
+    line = write_layer([shapely.LineString([(-9, 44.6), (-9, 45.4)])], 4326)
+    table = totals(climate(write_waves()), LINES=line)
+    assert table.shoreward_twh[0] == pytest.approx(twh(POWER, 88.9), rel=3e-3)
+
+
+def test_memory_layers_hold_the_same():
+    stored = climate(write_waves(dpt=2000), write_seabed(beach()))
+    results = run("contourenergy", CLIMATE=stored, DEPTHS="50", OUTPUT="TEMPORARY_OUTPUT", TOTALS="memory:")
+    for layer in results.values():
+        assert next(layer.getFeatures())["energy_twh"] == pytest.approx(twh(POWER, 20), rel=2e-3)
+        assert "Assumptions" in layer.metadata().abstract()
+
+
+def test_depths_that_the_map_lacks():
+    stored, log = climate(write_waves(), write_seabed(beach())), Log()
+    assert totals(stored, log).depth.tolist() == [50, 20]
+    assert log.warned("no contour with waves at 200 m")
+    assert "1 to 100 m deep" in refusal("contourenergy", CLIMATE=stored, DEPTHS="500", OUTPUT="none.gpkg")
+    assert "no list of depths" in refusal("contourenergy", CLIMATE=stored, DEPTHS="-20", OUTPUT="none.gpkg")

@@ -1,0 +1,182 @@
+import json
+import shutil
+import subprocess
+from pathlib import Path
+
+import geopandas
+import numpy as np
+import pytest
+import shapely
+from qgis import core as qgis
+from support import (
+    Log,
+    beach,
+    climate,
+    make_map,
+    random_seas,
+    read_map,
+    refusal,
+    run,
+    write_layer,
+    write_seabed,
+    write_waves,
+    years,
+)
+
+FILES = {
+    *("climate.nc", "power.tif", "contours.gpkg", "extremes.tif", "yield.tif"),
+    *("suitability.tif", "sites.gpkg", "report.html", "study.qgz"),
+}
+
+
+def files_in(folder):
+    return {file.name for file in Path(folder).iterdir()}
+
+
+@pytest.fixture
+def inputs():
+    times = years(6, 12)
+    hm0, te, direction = random_seas(times, 1)
+    return {"WAVES": write_waves(times, hs=hm0, t0m1=te, dir=direction), "BATHYMETRY": write_seabed(beach(10, 20))}
+
+
+def test_real_ww3_with_a_record_too_short_for_extremes(data):
+    Path("study").mkdir()
+    Path("study/extremes.tif").write_text("from an earlier study")
+    log = Log()
+    run("study", log, WAVES=data / "grids/ww3-iroise", BATHYMETRY=data / "bathymetry/iroise.tif", OUTPUT="study")
+    assert files_in("study") == FILES - {"extremes.tif"}
+    assert log.warned("Extreme waves were left out, because the record is too short")
+    assert "Extreme waves were left out" in Path("study/report.html").read_text()
+    power = read_map("study/power.tif")
+    assert np.isfinite(power.power).sum() > 0.98 * np.isfinite(power.depth).sum()
+    assert len(geopandas.read_file("study/sites.gpkg")) == 10
+    assert log.steps == sorted(log.steps)
+    assert np.diff(log.steps).max() < 20
+
+
+def test_real_era5_with_ten_years(data):
+    run("study", WAVES=data / "grids/era5-colombia", BATHYMETRY=data / "bathymetry/etopo5-colombia.tif", OUTPUT="study")
+    assert files_in("study") == FILES
+    assert 8.5 < np.nanmax(read_map("study/power.tif").power) < 9.25
+    extremes = read_map("study/extremes.tif")
+    excess = (extremes.hm0_100 / extremes.observed_max)[np.isfinite(extremes.hm0_100)]
+    assert len(excess) > 100
+    assert ((excess > 0.95) & (excess < 1.6)).all()
+
+
+def test_the_project_opens_styled_after_its_folder_is_moved(inputs):
+    run("study", **inputs, OUTPUT="study")
+    shutil.move("study", "moved")
+    project = qgis.QgsProject()
+    assert project.read(str(Path("moved/study.qgz").absolute()))
+    layers = {layer.name(): layer for layer in project.mapLayers().values()}
+    assert len(layers) == 8
+    assert all(layer.isValid() and "moved" in layer.source() for layer in layers.values())
+    assert layers["Wave power"].legendSymbologyItems()[0][0].endswith("kW/m")
+    assert "Bretschneider" in layers["Wave power"].metadata().abstract()
+    assert [category.label() for category in layers["Energy along contours"].renderer().categories()] == [
+        "20 m",
+        "50 m",
+    ]
+    project.clear()
+
+
+def test_the_study_equals_its_steps(inputs):
+    results = run("study", **inputs, NEARSHORE="shoaling", OUTPUT="study")
+    stored = climate(inputs["WAVES"], inputs["BATHYMETRY"])
+    yields = make_map("deviceyield", CLIMATE=stored, DEVICE="wave-dragon")
+    scores = make_map("suitability", YIELD=yields.path, EXTREMES=make_map("extremewaves", CLIMATE=stored).path)
+    np.testing.assert_array_equal(read_map(results["SUITABILITY"]).score, scores.score)
+
+
+def test_layers_arrive_named_and_styled(inputs):
+    import processing
+
+    project = qgis.QgsProject.instance()
+    processing.runAndLoadResults(
+        "waveatlas:study", {**{k: str(v) for k, v in inputs.items()}, "OUTPUT": "TEMPORARY_OUTPUT"}
+    )
+    layers = {layer.name(): layer for layer in project.mapLayers().values()}
+    assert len(layers) == 6
+    assert layers["Extreme waves, 50-year Hm0"].renderer().type() == "singlebandpseudocolor"
+    assert layers["Candidate sites"].labelsEnabled()
+    project.clear()
+
+
+def test_users_text_stays_text_in_the_report(inputs):
+    ports = write_layer([shapely.Point(495_000, 4_998_000)], file="<img src=x onerror=alert(1)>.geojson")
+    page = Path(run("study", **inputs, PORTS=ports, OUTPUT="study")["REPORT"]).read_text()
+    assert "&lt;img src=x" in page
+    assert "<img src=x" not in page
+    assert page.count('src="data:image/png') == 5
+
+
+@pytest.mark.parametrize("percent", [1, 15, 45, 60, 78, 92])
+def test_a_cancelled_study_leaves_an_earlier_one_whole(inputs, percent):
+    Path("study").mkdir()
+    Path("study/power.tif").write_text("from an earlier study")
+    assert "Cancelled" in refusal("study", Log(cancel_at=percent), **inputs, OUTPUT="study")
+
+
+@pytest.mark.parametrize("algorithm", ["powerdensity", "contourenergy", "extremewaves", "deviceyield", "suitability"])
+def test_each_step_can_be_cancelled(inputs, algorithm):
+    source = {"CLIMATE": climate(inputs["WAVES"], inputs["BATHYMETRY"])}
+    if algorithm == "suitability":
+        source = {"YIELD": make_map("deviceyield", **source).path}
+    output = "out.gpkg" if algorithm == "contourenergy" else "out.tif"
+    assert "Cancelled" in refusal(algorithm, Log(cancel_at=10), **source, OUTPUT=output)
+
+
+def test_every_algorithm_and_parameter_has_help():
+    algorithms = qgis.QgsApplication.processingRegistry().providerById("waveatlas").algorithms()
+    assert len(algorithms) == 7
+    for algorithm in algorithms:
+        assert len(algorithm.shortHelpString()) > 200
+        assert all(parameter.help() for parameter in algorithm.parameterDefinitions())
+
+
+def test_the_steps_chain_in_a_model(inputs):
+    import processing
+
+    source = qgis.QgsProcessingModelChildParameterSource
+    from_climate = {"CLIMATE": source.fromChildOutput("waveclimate", "OUTPUT")}
+    children = {
+        "waveclimate": {name: source.fromStaticValue(str(path)) for name, path in inputs.items()},
+        "deviceyield": from_climate,
+        "extremewaves": from_climate,
+        "suitability": {
+            "YIELD": source.fromChildOutput("deviceyield", "OUTPUT"),
+            "EXTREMES": source.fromChildOutput("extremewaves", "OUTPUT"),
+        },
+    }
+    model = qgis.QgsProcessingModelAlgorithm("siting")
+    for name, sources in children.items():
+        child = qgis.QgsProcessingModelChildAlgorithm(f"waveatlas:{name}")
+        child.setChildId(name)
+        for parameter, value in sources.items():
+            child.addParameterSources(parameter, [value])
+        if name == "suitability":
+            output = qgis.QgsProcessingModelOutput("sites")
+            output.setChildOutputName("SITES")
+            child.setModelOutputs({"sites": output})
+        model.addChildAlgorithm(child)
+    model.updateDestinationParameters()
+    processing.run(model, {model.destinationParameterDefinitions()[0].name(): str(Path("sites.gpkg").absolute())})
+    assert geopandas.read_file("sites.gpkg").extreme_hm0.between(5, 14).all()
+
+
+def test_qgis_process_runs_a_study(inputs):
+    arguments = [f"{name}={path}" for name, path in inputs.items()]
+    command = [
+        "qgis_process",
+        "run",
+        "waveatlas:study",
+        "--json",
+        "--",
+        *arguments,
+        f"OUTPUT={Path('study').absolute()}",
+    ]
+    finished = subprocess.run(command, capture_output=True, text=True, check=False)
+    assert finished.returncode == 0, finished.stderr
+    assert files_in(json.loads(finished.stdout)["results"]["OUTPUT"]) == FILES

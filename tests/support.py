@@ -1,0 +1,141 @@
+"""Synthetic input files, and running algorithms through QGIS."""
+
+from pathlib import Path
+from types import SimpleNamespace
+
+import geopandas
+import numpy as np
+import pandas
+import pytest
+import rasterio
+import xarray
+from affine import Affine
+from qgis.core import QgsProcessingException, QgsProcessingFeedback
+
+# A hindcast that covers the rasters of `write_seabed`, which lie near 9°W 45°N in UTM zone 29.
+LON, LAT = np.arange(-9.5, -7.9, 0.5), np.arange(44.5, 45.6, 0.5)
+UTM, WEST, NORTH = "EPSG:32629", 490_000.0, 5_000_000.0
+
+
+class Log(QgsProcessingFeedback):
+    def __init__(self, cancel_at=None):
+        super().__init__()
+        self.warnings, self.steps = [], []
+        self.progressChanged.connect(self.steps.append)
+        if cancel_at is not None:
+            self.progressChanged.connect(lambda percent: percent >= cancel_at and self.cancel())
+
+    def pushWarning(self, text):
+        self.warnings.append(text)
+
+    def warned(self, words):
+        return any(words in text for text in self.warnings)
+
+
+def run(algorithm, log=None, context=None, **parameters):
+    import processing
+
+    def plain(value):
+        return [*map(plain, value)] if isinstance(value, list) else str(value) if isinstance(value, Path) else value
+
+    parameters = {name: plain(value) for name, value in parameters.items()}
+    return processing.run(f"waveatlas:{algorithm}", parameters, feedback=log or Log(), context=context)
+
+
+def refusal(algorithm, log=None, **parameters):
+    """The message of a run that must fail, and must leave the working folder as it was."""
+
+    def snapshot():
+        return {path: path.is_file() and path.read_bytes() for path in Path().rglob("*")}
+
+    before = snapshot()
+    with pytest.raises(QgsProcessingException) as caught:
+        run(algorithm, log, **parameters)
+    assert snapshot() == before
+    assert "Traceback" not in str(caught.value)
+    return str(caught.value)
+
+
+def climate(waves, bathymetry=None, log=None, name="climate.nc", **parameters):
+    parameters = {"NEARSHORE": "shoaling", **parameters, "OUTPUT": Path(name).absolute()}
+    return run("waveclimate", log, WAVES=waves, BATHYMETRY=bathymetry, **parameters)["OUTPUT"]
+
+
+def make_map(algorithm, log=None, **parameters):
+    return read_map(run(algorithm, log, OUTPUT=Path(f"{algorithm}.tif").absolute(), **parameters)["OUTPUT"])
+
+
+def power_of(waves, bathymetry=None, log=None, **parameters):
+    return make_map("powerdensity", CLIMATE=climate(waves, bathymetry, log, **parameters))
+
+
+def read_map(path):
+    with rasterio.open(path) as raster:
+        bands = dict(zip(raster.descriptions, raster.read()))
+        return SimpleNamespace(
+            **bands, bands=bands, tags=raster.tags(), bounds=raster.bounds, crs=raster.crs, path=path
+        )
+
+
+def steps(start="2001-01-01", count=8, hours=3):
+    return pandas.date_range(start, periods=count, freq=f"{hours}h")
+
+
+def years(count, hours=3, start=2001):
+    return pandas.date_range(str(start), str(start + count), freq=f"{hours}h", inclusive="left")
+
+
+def waves(times=None, lon=LON, lat=LAT, **fields):
+    """A hindcast in WW3's names. A field is a number, a series, a map or a whole array; None leaves it out."""
+    times = steps() if times is None else times
+    fields = {"hs": 2.0, "t0m1": 8.5722, "dir": 270.0, **fields}
+    variables = {}
+    for name, values in fields.items():
+        if values is not None:
+            values = np.asarray(values, np.float32)
+            values = values[:, None, None] if values.ndim == 1 else values
+            whole = np.broadcast_to(values, (len(times), len(lat), len(lon))).copy()
+            variables[name] = (("time", "latitude", "longitude"), whole)
+    return xarray.Dataset(variables, {"time": times, "latitude": lat, "longitude": lon})
+
+
+def save(dataset, name="waves.nc", **options):
+    path = Path(name).absolute()
+    path.parent.mkdir(parents=True, exist_ok=True)
+    dataset.to_netcdf(path, **options)
+    return path
+
+
+def write_waves(times=None, **fields):
+    return save(waves(times, **fields))
+
+
+def write_seabed(values, cell=500.0, crs=UTM, west=WEST, north=NORTH, name="seabed.tif", transform=None, **options):
+    path, values = Path(name).absolute(), np.asarray(values, np.float32)
+    transform = transform or Affine(cell, 0, west, 0, -cell, north)
+    with rasterio.open(path, "w", "GTiff", *values.shape[::-1], 1, crs, transform, "float32", **options) as raster:
+        raster.write(values, 1)
+    return path
+
+
+def beach(rows=40, columns=40, deepest=100.0):
+    """Elevations that rise evenly to a shore in the east, with two columns of land."""
+    return np.tile(np.linspace(-deepest, 1.5 * deepest / (columns - 2.5), columns), (rows, 1))
+
+
+def write_layer(geometries, crs=UTM, file="layer.gpkg", **fields):
+    path = Path(file).absolute()
+    geopandas.GeoDataFrame(fields, geometry=geometries, crs=crs).to_file(path)
+    return path
+
+
+def random_seas(times, seed, mean=2.0):
+    """Hm0, Te and direction with seasons, storms that last, and good and bad years."""
+    from scipy.signal import lfilter
+
+    random = np.random.default_rng(seed)
+    weather = lfilter([0.436], [1, -0.9], random.standard_normal(len(times)))
+    good_year = random.normal(0, 0.08, 200)[times.year - times.year[0]]
+    hm0 = mean * np.exp(0.35 * weather + 0.3 * np.cos(2 * np.pi * times.dayofyear.to_numpy() / 365) + good_year - 0.1)
+    te = (4 + 3.2 * np.sqrt(hm0)) * np.exp(random.normal(0, 0.12, len(times)))
+    return hm0, te, random.normal(280, 30, len(times)) % 360
