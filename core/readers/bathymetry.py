@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -46,6 +47,12 @@ def read_bathymetry(
         for band in batches(grid.rows, 4_000_000 // grid.columns):
             run.advance(band.start / grid.rows)
             values[band] = raster.read(rows[band], columns)
+        if _has_frame(raster):
+            run.assume(
+                f"{raster.path.name} has a frame of land one cell wide, as model grids do. It is taken as no data."
+            )
+            values[np.isin(rows, (0, raster.grid.rows - 1))] = np.nan
+            values[:, np.isin(columns, (0, raster.grid.columns - 1))] = np.nan
 
     undeclared = (np.abs(values) > _BEYOND_THE_EARTH) | (np.abs(values) == _USUAL_FILL)
     if undeclared.any():
@@ -83,6 +90,25 @@ def _cut(raster: Raster, extent: Extent | None) -> tuple[Grid, Array, Array]:
         rows,
         columns,
     )
+
+
+def _has_frame(raster: Raster) -> bool:
+    """Whether the outermost cells hold one value, with open water just inside. Contours would follow such a wall."""
+    rows, columns = np.arange(raster.grid.rows), np.arange(raster.grid.columns)
+    if min(len(rows), len(columns)) < 5:
+        return False
+    mark = raster.read(rows[:1], columns[:1]).item()
+
+    def sides(inset: int) -> Iterator[Array]:
+        for end in ([inset], [-1 - inset]):
+            yield raster.read(rows[end], columns).ravel()
+        for end in ([inset], [-1 - inset]):
+            yield raster.read(rows, columns[end]).ravel()
+
+    if not all((side == mark).all() for side in sides(0)):
+        return False
+    inside = np.concatenate(list(sides(1)))
+    return bool(np.mean((inside * mark <= 0) & (np.abs(inside) > 5)) > 0.25)
 
 
 def _resized(grid: Grid, cell_size: float) -> Grid:

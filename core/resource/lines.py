@@ -47,6 +47,8 @@ def split_lines(geometry: shapely.Geometry) -> list[Array]:
 def cut(points: Array, seabed: Seabed, borders: shapely.Geometry | None, depth: float | None) -> Segments | None:
     """Cut a line at least once in each cell, and where it crosses a border. `depth` is that of a traced contour."""
     grid = seabed.grid
+    if not np.ptp(points, axis=0).any():  # a lone cell at exactly the contour's depth
+        return None
     points = _with_more_vertices(points, grid, borders)
     if len(points) < 2:
         return None
@@ -72,7 +74,7 @@ def _with_more_vertices(points: Array, grid: Grid, borders: shapely.Geometry | N
     along = np.r_[0, np.cumsum(np.hypot(*np.diff(points, axis=0).T))]
     stops = along
     for border in (borders, shapely.box(*grid.bounds).boundary):
-        if border is not None and line.length:
+        if border is not None:
             crossings = shapely.points(shapely.get_coordinates(line.intersection(border)))
             stops = np.union1d(stops, shapely.line_locate_point(line, crossings))
     stops = stops[np.diff(stops, prepend=-np.inf) > 1e-6 * cell]

@@ -71,6 +71,15 @@ def test_a_round_island_takes_the_flux_across_its_diameter():
     assert table.shoreward_twh[0] == pytest.approx(twh(POWER, 15), rel=5e-3)
 
 
+@pytest.mark.parametrize("mark", [0, 10])
+def test_a_model_grids_frame_of_land_is_no_coast(mark):
+    elevation, log = np.pad(beach(), 1, constant_values=mark), Log()
+    elevation[20, 5] = -20  # a lone cell at exactly the contour's depth, as grids of whole metres have
+    table = totals(climate(write_waves(), write_seabed(elevation), log), DEPTHS="20")
+    assert table.length_km[0] == pytest.approx(19.5, rel=1e-3)
+    assert log.warned("frame of land")
+
+
 def test_a_varied_climate_against_the_plain_sum():
     times = steps(count=3000)
     hm0, te, direction = random_seas(times, 3)
