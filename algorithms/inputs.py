@@ -17,7 +17,9 @@ from qgis.core import (
     QgsProcessingParameters,
     QgsProcessingUtils,
     QgsProperty,
+    QgsProviderRegistry,
     QgsVariantUtils,
+    QgsVectorLayer,
 )
 
 from ..core.errors import FileError, SettingError
@@ -112,9 +114,17 @@ class Inputs:
         return layer
 
     def layers(self, name: str) -> tuple[Layer, ...]:
-        layers = self._as("LayerList", name)
-        for layer in layers:
+        """A file that is given by its path counts with all its layers."""
+        layers = []
+        for layer in self._as("LayerList", name):
+            if not isinstance(layer, QgsVectorLayer):
+                raise FileError(layer.source(), "it is no vector layer", "Give points, lines or polygons")
             self._protect(layer)
+            parts = []
+            if layer.providerType() == "ogr" and "|" not in layer.source() and layer.project() is None:
+                parts = QgsProviderRegistry.instance().providerMetadata("ogr").querySublayers(layer.source())
+            whole = [QgsVectorLayer(part.uri(), part.name(), "ogr") for part in parts] if len(parts) > 1 else [layer]
+            layers += [part for part in whole if part.isSpatial()]
         return tuple(_read(QgsProcessingFeatureSource(layer, self._context), "") for layer in layers)
 
     def _protect(self, layer: Any) -> None:
@@ -153,15 +163,19 @@ def _read(source: Any, name_field: str) -> Layer:
         raise FileError(
             source.sourceName(), f"it has no field '{name_field}'", f"Choose one of {', '.join(fields.names())}"
         )
-    names, geometries = [], []
+    names, geometries, seen = [], [], 0
     unchecked = QgsProcessingFeatureSource.Flag.FlagSkipGeometryValidityChecks  # the core mends them
     for feature in source.getFeatures(QgsFeatureRequest(), unchecked):
-        geometry = feature.geometry()
+        geometry, seen = feature.geometry(), seen + 1
         if not geometry.isEmpty():
             geometry.convertToStraightSegment()
             geometry.get().dropMValue()
             geometries.append(shapely.force_2d(shapely.from_wkb(bytes(geometry.asWkb()))))
             names.append("" if index < 0 or QgsVariantUtils.isNull(feature[index]) else str(feature[index]))
+    # A cut-off file gives fewer features than it announces, or features without their shapes.
+    if lost := max(source.featureCount(), seen) - len(geometries):
+        cause = f"{lost:,} of its features have no shape that can be read, as when a file is cut off"
+        raise FileError(source.sourceName(), cause, "Download it again, or run 'Remove null geometries' on it")
     table = geopandas.GeoDataFrame({"name": names}, geometry=geometries, crs=_to_pyproj(source.sourceCrs()))
     return Layer(source.sourceName(), table)
 

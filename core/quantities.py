@@ -45,6 +45,7 @@ _CONTOUR_FIELDS = (
     Quantity("shoreward_twh", "TWh/yr", "Energy that crosses toward shallower water", digits=2),
     Quantity("recoverable_twh", "TWh/yr", "What a row of devices takes of the shoreward energy", digits=2),
     Quantity("zone", "", "Name of the zone, if zones were given"),
+    Quantity("line", "", "Name or number of your own line, if lines were given"),
 )
 
 PRODUCTS = {

@@ -9,6 +9,7 @@ from ..readers.record import Record
 from ..run import Run
 from ..seasons import MONTH_NAMES, calendar_month, name_months
 from ..waves.constants import HOURS_PER_YEAR
+from .node import LEAST_PRESENCE
 
 _THIN_MONTH = 10 * 24  # hours
 _SETTLED_YEARS = 9.5
@@ -36,10 +37,10 @@ def report_coverage(record: Record, node_hours: Array, run: Run) -> str:
         run.assume(
             f"{missing:.1%} of the record's span has no time steps. Each month's mean is that of the steps it has."
         )
-    if patchy := int((node_hours < 0.9 * expected[:, None]).any(axis=0).sum()):
+    if patchy := int((node_hours < LEAST_PRESENCE * hours[:, None]).any(axis=0).sum()):
         run.assume(
             f"{patchy:,} of {node_hours.shape[1]:,} hindcast nodes lack over a tenth of some month's steps, as under "
-            "ice or when dry. Their means are those of the times that have waves."
+            "ice or when dry. There, power is the mean of the times with waves, and the other times yield no energy."
         )
     run.inherit(f"{count:,} sea states were left out: {cause}." for cause, count in record.dropped.items() if count)
     return "Days of data by month: " + ", ".join(f"{name[:3]} {h / 24:.0f}" for name, h in zip(MONTH_NAMES, hours))

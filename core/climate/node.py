@@ -18,6 +18,8 @@ from .states import BINS_PER_DIRECTION, HEIGHT, HOURS, States, bin_of, monthly_t
 # A year counts if it has this many months, and a month if it has half its hours.
 _LEAST_MONTHS_IN_A_YEAR = 10
 
+LEAST_PRESENCE = 0.9
+
 
 @dataclass(frozen=True)
 class Sample:
@@ -34,14 +36,24 @@ class Sample:
     shares: Array  # [state] in the mean over the chosen months
     monthly_shares: Array  # [state, 12] in each month's mean; NaN for a month without data
 
+    def shares_for(self, month_shares: Array) -> Array:
+        return np.nan_to_num(self.monthly_shares) @ month_shares
+
 
 class NodeClimate:
-    def __init__(self, depth: float, variables: dict[str, Array], months: Array, days: Array) -> None:
+    def __init__(
+        self, depth: float, variables: dict[str, Array], months: Array, days: Array, record_hours: Array
+    ) -> None:
+        """`record_hours` are those of the best-covered node, by calendar month."""
         self.depth = depth
         self._variables = variables
         self._months, self._days = months, days
         self._state_month = variables["state_month"].astype(int) - 1
         self.hours = np.bincount(self._state_month, variables["state_hours"], 12)
+        # A node that lacks much of what the record has is under ice or dry then. A few gaps are only gaps.
+        present = ratio(self.hours, record_hours)
+        self.open_water = np.where(present >= LEAST_PRESENCE, 1, present)
+        self.working_shares = np.nan_to_num(month_shares(record_hours > 0) * self.open_water)
 
     @cached_property
     def group_speeds(self) -> Array:

@@ -93,10 +93,14 @@ class Climate:
             best = np.fmax(best, np.fmax.reduce(self.at_nodes("month_hours", used[batch]), axis=1))
         return best
 
+    @cached_property
+    def calendar_hours(self) -> Array:
+        return np.bincount(calendar_month(self.months), self.record_hours, 12)
+
     @property
     def calendar_months(self) -> Array:
         """Which of the twelve the record has."""
-        return np.bincount(calendar_month(self.months), self.record_hours, 12) > 0
+        return self.calendar_hours > 0
 
     def read(self, name: str, where: Any = slice(None), dtype: type = np.float32) -> Array:
         with reading(self.path):
@@ -123,7 +127,7 @@ class Climate:
                 place = node - group[0]
                 variables = {name: rows[starts[place] : starts[place + 1]] for name, (rows, starts) in tables.items()}
                 variables.update({name: values[:, index] for name, values in over_time.items()})
-                yield NodeClimate(float(self.node_depth[node]), variables, self.months, self.days)
+                yield NodeClimate(float(self.node_depth[node]), variables, self.months, self.days, self.calendar_hours)
 
     @cached_property
     def _depth(self) -> Array:

@@ -6,7 +6,7 @@ from dataclasses import asdict, dataclass
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, ratio
 from ..climate.node import NodeClimate, Sample
 from ..climate.reader import Climate
 from ..nearshore.local import Patch
@@ -61,7 +61,7 @@ def yield_maps(climate: Climate, device: Device, access_height: float, run: Run)
 
 
 def _figures(patch: Patch, source: _Seas, device: Device, access_height: float) -> dict[str, Array]:
-    seas, shares = patch.seas(source.sample), source.sample.shares
+    seas, shares = patch.seas(source.sample), source.sample.shares_for(patch.node.working_shares)
     depth, slope = (values.astype(np.float32)[:, None] for values in (patch.depth, patch.slope))
     crest, discharge = device.overtop(np.maximum(seas.hm0, 1e-3), seas.te, depth, slope)
     # No device lifts more water than the waves that reach it have power for.
@@ -72,10 +72,11 @@ def _figures(patch: Patch, source: _Seas, device: Device, access_height: float) 
     running = device.availability * (head >= device.least_head - 1e-6) * seas.below(seas.hm0, device.cut_out_hm0)
     power = device.length * generated * running
     mean_power = power @ shares
-    monthly = np.maximum(power @ source.sample.monthly_shares, 0)
+    monthly = np.maximum(power @ np.nan_to_num(source.sample.monthly_shares), 0) * patch.node.open_water
     energy_p90 = np.full(len(power), np.nan)
     if source.yearly_shares.shape[1] >= _LEAST_YEARS_FOR_P90:
         energy_p90 = _MWH_PER_KW * np.maximum(np.quantile(power @ source.yearly_shares, 0.1, axis=1), 0)
+        energy_p90 *= ratio(mean_power, power @ source.sample.shares, 0.0)
     days = patch.seas(source.daily_peaks)
     return {
         "mean_power": mean_power,
@@ -83,10 +84,10 @@ def _figures(patch: Patch, source: _Seas, device: Device, access_height: float) 
         "energy_p90": energy_p90,
         "operating_time": (running * (1 - seas.below(generated, _IDLE * device.rating, 3))) @ shares,
         "monthly_variability": monthly_variability(monthly, mean_power),
-        "access": days.below(days.hm0, access_height) @ source.daily_peaks.shares,
+        "access": days.below(days.hm0, access_height) @ source.daily_peaks.shares_for(patch.node.working_shares),
         "discharge": discharge @ shares,
         "hydraulic_power": UNIT_WEIGHT * (discharge * crest) @ shares,
-        "freeboard": crest @ shares,
+        "freeboard": crest @ source.sample.shares,
     }
 
 

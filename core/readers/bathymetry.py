@@ -23,7 +23,6 @@ MOST_MAP_CELLS = 16_000_000
 MOST_CELLS_READ = 400_000_000
 
 _BEYOND_THE_EARTH = 11_100  # m
-_USUAL_FILL = 9999
 
 
 @dataclass(frozen=True)
@@ -54,7 +53,7 @@ def read_bathymetry(
             values[np.isin(rows, (0, raster.grid.rows - 1))] = np.nan
             values[:, np.isin(columns, (0, raster.grid.columns - 1))] = np.nan
 
-    undeclared = (np.abs(values) > _BEYOND_THE_EARTH) | (np.abs(values) == _USUAL_FILL)
+    undeclared = (np.abs(values) > _BEYOND_THE_EARTH) | np.isin(values, _fill_marks(values))
     if undeclared.any():
         run.assume(
             f"{undeclared.sum():,} cells of {raster.path.name} hold values such as {values[undeclared][0]:g}, "
@@ -90,6 +89,16 @@ def _cut(raster: Raster, extent: Extent | None) -> tuple[Grid, Array, Array]:
         rows,
         columns,
     )
+
+
+def _fill_marks(values: Array) -> list[float]:
+    """±9999 always; ±999 and ±99, which are also real depths, where they stand far beyond all other values."""
+    marks = [9999.0, -9999.0]
+    for mark in (999, -999, 99, -99):
+        others = values[np.isfinite(values) & (values != mark)] if (values == mark).any() else []
+        if len(others) and np.ptp(others) > 0 and (others / mark).max() < 0.8:
+            marks.append(mark)
+    return marks
 
 
 def _has_frame(raster: Raster) -> bool:

@@ -15,7 +15,7 @@ from ..geo.longitudes import near
 from ..netcdf import attribute, open_dataset, reading, unpack
 from .axes import Axis, coordinates_of, read_axis, read_points
 from .timeline import read_times
-from .units import unit_factor
+from .units import LENGTH, unit_factor
 from .variables import PARAMETERS, Parameter
 
 _LARGEST_CHUNK_CACHE = 200_000_000
@@ -84,6 +84,8 @@ def scan(path: Path) -> list[Field]:
         if attribute(dataset, "waveatlas_format"):
             return []
         by_name = {name.lower(): variable for name, variable in dataset.variables.items()}
+        if "tp" in by_name and attribute(by_name["tp"], "units").lower() in LENGTH:
+            del by_name["tp"]  # ERA5's total precipitation
         best: dict[str, tuple[Parameter, Any]] = {}
         for parameter in PARAMETERS:
             for name in parameter.names:

@@ -154,7 +154,7 @@ def _seabed_variable(path: Path, dataset: Any, name: str | None) -> Any:
 def _mapping_crs(dataset: Any, variable: Any) -> CRS | None:
     mapping = dataset.variables.get(attribute(variable, "grid_mapping"))
     try:
-        return None if mapping is None else CRS.from_cf(mapping.__dict__)
+        return None if mapping is None else CRS(CRS.from_cf(mapping.__dict__).to_wkt())
     except (CRSError, KeyError):
         return None
 

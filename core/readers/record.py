@@ -69,14 +69,21 @@ class _Series:
         self.times, self._first = np.unique(stored, return_index=True)
         self._starts = np.cumsum([0, *lengths])
         self.repeats = len(stored) - len(self.times)
+        spare = np.setdiff1d(np.arange(len(stored)), self._first)
+        spare_times, first_spare = np.unique(stored[spare], return_index=True)
+        self._spares = spare_times, spare[first_spare]
 
-    def locate(self, times: Array) -> Iterator[tuple[Field, Array, Array]]:
-        """Each field that holds some of the times, which of them it holds, and at which of its steps."""
-        if not self.fields:
+    def locate(self, times: Array, spare: bool = False) -> Iterator[tuple[Field, Array, Array]]:
+        """Each field that holds some of the times, which of them it holds, and at which of its steps.
+
+        With `spare`, the second copies of repeated steps.
+        """
+        known, places = self._spares if spare else (self.times, self._first)
+        if not len(known):
             return
-        position = np.minimum(np.searchsorted(self.times, times), len(self.times) - 1)
-        held = np.flatnonzero(self.times[position] == times)
-        stored = self._first[position[held]]
+        position = np.minimum(np.searchsorted(known, times), len(known) - 1)
+        held = np.flatnonzero(known[position] == times)
+        stored = places[position[held]]
         owner = np.searchsorted(self._starts, stored, side="right") - 1
         for index in np.unique(owner):
             yield self.fields[index], held[owner == index], stored[owner == index] - self._starts[index]
@@ -163,10 +170,12 @@ class Record:
 
     def _read(self, files: _OpenFiles, role: str, times: Array, window: Window) -> Array:
         values = np.full((len(times), window.grid.size), np.nan, np.float32)
-        for field, held, steps in self._series[role].locate(times):
-            values[held] = found = field.read(files.get(field.path), steps, window.rows, window.columns)
-            if role == "hm0":
-                _check_heights(found, field)
+        for spare in (False, True):
+            for field, held, steps in self._series[role].locate(times, spare):
+                found = field.read(files.get(field.path), steps, window.rows, window.columns)
+                values[held] = np.where(np.isnan(values[held]), found, values[held]) if spare else found
+                if role == "hm0":
+                    _check_heights(found, field)
         return values
 
     def _depths(self, files: _OpenFiles, times: Array, window: Window) -> Array:

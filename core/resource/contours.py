@@ -64,6 +64,11 @@ def contour_energy(
     pieces = _pieces(segments, cut_lines, areas, run)
     grouped = pieces.groupby(["number", *(["zone"] if areas else [])], as_index=False)
     totals = grouped[[*_SUMS, "depth_km"]].sum(min_count=1)
+    if lines:
+        names = np.array(lines.names())
+        totals["line"], pieces["line"] = names[totals["number"]], names[pieces["number"]]
+        if unused := [name for number, name in enumerate(names) if number not in set(totals["number"])]:
+            run.assume(f"These lines cross no water with waves, and have no row: {', '.join(unused)}.")
     totals = _finish(totals if lines else totals.sort_values("number", ascending=False, kind="stable"))
     drawn = geopandas.GeoDataFrame(_finish(pieces), geometry=pieces["geometry"].to_numpy(), crs=climate.grid.crs)
 
@@ -133,13 +138,12 @@ def _fluxes(places: Places, left: Array, row: DeviceRow, run: Run) -> dict[str, 
     blend = Blend(places)
     for patch, sample in places.patches(lambda node: node.sample(by_direction=True), run):
         seas = patch.seas(sample)
-        rose = patch.rose(patch.node.month_shares()) * seas.unbroken(sample.shares)[:, None]
+        shares = sample.shares_for(patch.node.working_shares)
+        rose = patch.rose(patch.node.working_shares) * seas.unbroken(shares)[:, None]
         running = seas.below(seas.power, row.greatest_power, 2) - seas.below(seas.power, row.least_power, 2)
         normals = left[patch.places], left[patch.places] + 180
         crossing = np.stack([crossing_flux(rose, normal) for normal in normals], axis=1)
-        taken = [
-            (running * np.minimum(seas.crossing_power(normal), row.capacity)) @ sample.shares for normal in normals
-        ]
+        taken = [(running * np.minimum(seas.crossing_power(normal), row.capacity)) @ shares for normal in normals]
         recoverable = np.minimum(np.stack(taken, axis=1), crossing)
         blend.add(patch, {"power": rose.sum(axis=1), "crossing": crossing, "recoverable": recoverable})
     nothing = np.full((len(left), 2), np.nan)
@@ -181,7 +185,7 @@ def _finish(sums: Any) -> Any:
         depth=(sums["depth_km"] / sums["length_km"]).round(6),
         power=sums["energy_twh"] / _TWH_PER_KW / (1000 * sums["length_km"]),
     )
-    fields = ["depth", "length_km", "power", *_SUMS[1:], *(["zone"] if "zone" in sums else [])]
+    fields = ["depth", "length_km", "power", *_SUMS[1:], *(name for name in ("zone", "line") if name in sums)]
     return table[fields].reset_index(drop=True)
 
 

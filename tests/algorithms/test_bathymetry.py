@@ -39,6 +39,7 @@ def with_assigned_crs():
         (lambda: write_seabed(np.nan_to_num(DEPTH, nan=-5)), "depth"),
         (lambda: write_seabed(np.nan_to_num(DEPTH, nan=-32768), nodata=-32768), "depth"),
         (lambda: write_seabed(np.nan_to_num(-DEPTH, nan=-9999)), "elevation"),
+        (lambda: write_seabed(np.nan_to_num(DEPTH, nan=-999)), "depth"),
         (south_up, "elevation"),
         (as_netcdf, "elevation"),
         (with_assigned_crs, "elevation"),

@@ -122,6 +122,7 @@ def test_own_lines_find_the_shore_whichever_way_they_run(way):
     assert table.length_km[0] == pytest.approx(12, rel=1e-3)
     assert table.depth[0] == pytest.approx(48, rel=1e-3)
     assert table.shoreward_twh[0] == pytest.approx(twh(POWER * 0.86603, 12), rel=5e-3)
+    assert table.line.tolist() == ["1"]
     assert log.warned("5.0 km of line have no wave data")
 
 

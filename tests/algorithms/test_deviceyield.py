@@ -81,6 +81,19 @@ def test_no_device_lifts_more_than_reaches_it(device, width):
     assert ((result.capacity_factor >= 0) & (result.capacity_factor <= 0.9501)).all()
 
 
+def test_months_under_ice_yield_nothing():
+    times = years(1)
+    hm0, te, _ = random_seas(times, 9)
+    iced = np.asarray(times.month.isin([3, 4, 5, 6, 7]))
+    heights = hm0[:, None, None] * np.ones((3, 4))
+    heights[iced, 0] = np.nan
+    result = make_map("deviceyield", CLIMATE=climate(write_waves(times, hs=heights, t0m1=te, dpt=30)))
+    discharge = reference.goda(hm0, 2, 30, 30)
+    assert result.discharge[-1] == pytest.approx(reference.annual_mean(times, discharge * ~iced), rel=5e-3)
+    assert (result.energy[-1] < result.energy[0]).all()
+    assert (result.operating_time[-1] < 7 / 12).all()
+
+
 def test_dimensions_that_cannot_work():
     stored, log = climate(write_waves()), Log()
     assert "1 to 4 m" in refusal("deviceyield", CLIMATE=stored, DEVICE="wave-dragon", FREEBOARD=6, OUTPUT="y.tif")

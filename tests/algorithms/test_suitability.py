@@ -126,3 +126,17 @@ def test_wrong_inputs_are_refused():
     assert "must be below" in refusal("suitability", YIELD=path, MIN_DEPTH=60, OUTPUT="s.tif")
     assert "it is an input" in refusal("suitability", YIELD=path, OUTPUT=path)
     assert "gone.gpkg" in refusal("suitability", YIELD=path, EXCLUSIONS=["gone.gpkg"], OUTPUT="s.tif")
+
+
+def test_no_exclusion_is_lost_unannounced():
+    path = yields()
+    for row in (5, 25):
+        geopandas.GeoSeries([shapely.Point(at(row, 28))], crs=32629).to_file("both.gpkg", layer=f"wreck{row}")
+    assert (make_map("suitability", YIELD=path, EXCLUSIONS=[Path("both.gpkg").absolute()]).limit == 4).sum() == 2
+
+    areas = write_layer([shapely.Point(at(row, 28)).buffer(100) for row in range(20)], file="areas.shp")
+    areas.write_bytes(areas.read_bytes()[:10_000])
+    assert "cut off" in refusal("suitability", YIELD=path, EXCLUSIONS=[areas], OUTPUT="s.tif")
+    assert "seabed.tif" in refusal(
+        "suitability", YIELD=path, EXCLUSIONS=[Path("seabed.tif").absolute()], OUTPUT="s.tif"
+    )

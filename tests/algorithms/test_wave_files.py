@@ -222,3 +222,15 @@ def test_real_files_split_by_variable_give_the_plain_sum(data):
     for node in ((..., 20, 5), (..., 10, 20), (..., 35, 28)):
         power = reference.power(hm0[node].to_numpy(), te[node].to_numpy(), float(depth[node].mean()))
         assert result.power[::-1][node] == pytest.approx(reference.annual_mean(hm0.time.to_index(), power), rel=2e-3)
+
+
+def test_a_repeated_step_fills_what_the_first_copy_lacks():
+    save(waves(hs=[2] * 4 + [np.nan] * 4), "in/a.nc")
+    save(waves(steps()[4:], hs=4), "in/b.nc")
+    assert power_of(Path("in").absolute()).hm0 == pytest.approx(3, rel=1e-3)
+
+
+def test_era5s_precipitation_is_no_peak_period():
+    sea = waves(t0m1=None, pp1d=10, tp=0.001)
+    sea.tp.attrs["units"] = "m"
+    assert power_of(save(sea)).power == pytest.approx(16.822, rel=2e-3)
