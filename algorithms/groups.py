@@ -4,10 +4,16 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.core import QgsProcessingParameterExtent, QgsProcessingParameterFile, QgsProcessingParameterMultipleLayers
+from qgis.core import (
+    QgsProcessingParameterExtent,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingParameterPoint,
+)
 
-from ..core.climate.build import NEARSHORE_METHODS, ClimateSettings
+from ..core.climate.settings import NEARSHORE_METHODS, USUAL_SPREAD, ClimateSettings
 from ..core.devices.catalogue import DEVICES, Device, choose_device
+from ..core.nearshore.refraction import FRICTION
 from ..core.readers.vertical import VERTICALS
 from ..core.settings import parse_numbers
 from ..core.siting.suitability import SitingSettings
@@ -44,7 +50,8 @@ def climate_parameters(needs_bathymetry: bool) -> list[Any]:
             declare.choice(
                 "NEARSHORE",
                 "Way to the coast",
-                "shoaling: each period keeps its energy flux, and the depth caps the height.",
+                "refraction turns, focuses and shelters the waves over the bathymetry. shoaling only changes them with "
+                "the depth, and is quicker. Both cap the height in the surf.",
                 NEARSHORE_METHODS,
             ),
             declare.choice(
@@ -66,10 +73,33 @@ def climate_parameters(needs_bathymetry: bool) -> list[Any]:
             declare.number(
                 "SPREAD",
                 "Directional spread, if the source has none (°)",
-                "About 25° is usual. If not set, each sea state comes from one direction.",
+                f"If not set, refraction takes {USUAL_SPREAD:g}°; otherwise each sea state comes from one direction.",
                 None,
                 0,
                 80,
+            ),
+            declare.number(
+                "DIRECTION",
+                "Direction, if the source has none (° from true north)",
+                "Where all the waves come from. Without directions, there is no refraction.",
+                None,
+                0,
+                360,
+            ),
+            declare.number(
+                "FRICTION", "Bottom friction (m²/s³)", "JONSWAP's coefficient, for refraction.", FRICTION, 0, 1, 3
+            ),
+            declare.described(
+                QgsProcessingParameterPoint("STATION", "Station", optional=True),
+                "Makes one point the only source: the hindcast's nearest node, or the place of a file with one node.",
+            ),
+            declare.number(
+                "STATION_DEPTH",
+                "Depth at the station (m)",
+                "If not set, the file's, or else the bathymetry's.",
+                None,
+                0.1,
+                11_000,
             ),
         ),
     ]
@@ -88,6 +118,10 @@ def climate_settings(inputs: Inputs) -> ClimateSettings:
         cell_size=inputs.optional_number("CELL_SIZE"),
         start=inputs.day("START"),
         end=inputs.day("END"),
+        friction=inputs.number("FRICTION"),
+        station=inputs.lonlat("STATION"),
+        station_depth=inputs.optional_number("STATION_DEPTH"),
+        direction=inputs.optional_number("DIRECTION"),
         spread=inputs.optional_number("SPREAD"),
     )
 

@@ -81,6 +81,19 @@ class Inputs:
         bounds = box.xMinimum(), box.yMinimum(), box.xMaximum(), box.yMaximum()
         return Extent(bounds, _to_pyproj(self._as("ExtentCrs", name)))
 
+    def lonlat(self, name: str) -> tuple[float, float] | None:
+        """A point without a CRS is in the project's, or else in degrees."""
+        if not self.given(name):
+            return None
+        point = self._algorithm.parameterAsPoint(
+            self._parameters, name, self._context, QgsCoordinateReferenceSystem("EPSG:4326")
+        )
+        if not (abs(point.x()) <= 360 and abs(point.y()) <= 90):
+            raise SettingError(
+                f"{name} is no place on the Earth. Give it with its CRS, such as -124.5,46.1 [EPSG:4326]."
+            )
+        return point.x(), point.y()
+
     def file(self, name: str) -> Path:
         path = Path(self._as("File", name))
         self._staging.protect([path])

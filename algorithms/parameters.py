@@ -28,11 +28,13 @@ def advanced(*parameters: Any) -> list[Any]:
     return list(parameters)
 
 
-def number(name: str, label: str, help_text: str, default: float | None, low: float, high: float) -> Any:
+def number(
+    name: str, label: str, help_text: str, default: float | None, low: float, high: float, decimals: int = 2
+) -> Any:
     """Optional if there is no default."""
     kind = qgis.QgsProcessingParameterNumber.Type.Double
     parameter = qgis.QgsProcessingParameterNumber(name, label, kind, default, default is None, low, high)
-    parameter.setMetadata({"widget_wrapper": {"decimals": 2}})
+    parameter.setMetadata({"widget_wrapper": {"decimals": decimals}})
     return described(parameter, help_text)
 
 

@@ -20,8 +20,8 @@ class WaveClimate(Algorithm):
     TITLE = "Wave climate"
     SUMMARY = "Reads a wave hindcast once, and writes the climate file from which every map is made."
     HELP = (
-        "With a bathymetry, the waves are carried onto its grid, and cells by the coast take them from the water "
-        "next to them. Without one, the maps are on the hindcast's own grid.\n"
+        "With a bathymetry, the waves are carried onto its grid: open water keeps the hindcast's, and near the coast "
+        "they are refracted and sheltered. Without one, the maps are on the hindcast's own grid.\n"
         "The log says what was read, and warns of every assumption."
     )
 

@@ -5,8 +5,9 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from .climate.build import ClimateSettings, build_climate
+from .climate.build import build_climate
 from .climate.reader import open_climate
+from .climate.settings import ClimateSettings
 from .devices.catalogue import Device
 from .devices.yields import ACCESS_HEIGHT, yield_maps
 from .errors import FileError, ShortRecordError

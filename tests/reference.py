@@ -8,13 +8,18 @@ MONTH_DAYS = np.array([31, 28.25, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31])
 FREQUENCY = np.geomspace(0.02, 3, 400)
 
 
-def group_speed(frequency, depth):
+def wave_number(frequency, depth):
     omega = 2 * np.pi * np.asarray(frequency)
     low, high = np.zeros(np.broadcast(omega, depth).shape), 100.0
     for _ in range(60):
         k = (low + high) / 2
         too_small = G * k * np.tanh(k * depth) < omega**2
         low, high = np.where(too_small, k, low), np.where(too_small, high, k)
+    return k
+
+
+def group_speed(frequency, depth):
+    omega, k = 2 * np.pi * np.asarray(frequency), wave_number(frequency, depth)
     twice = np.minimum(2 * k * depth, 50)
     return omega / k * (1 + twice / np.sinh(twice)) / 2
 
@@ -40,9 +45,11 @@ def shoaled(hm0, te, source_depth, depth):
     return 4 * np.sqrt(local.sum(axis=1)), local @ (1 / FREQUENCY) / local.sum(axis=1)
 
 
-def surf_height(deep_height, tp, depth, slope):
-    steepness = deep_height / (G * tp**2 / (2 * np.pi))
-    return 0.028 * steepness**-0.38 * np.exp(20 * slope**1.5) * deep_height + 0.52 * np.exp(4.2 * slope) * depth
+def surf_height(deep_height, te, depth, slope):
+    steepness = deep_height / (G * te**2 / (2 * np.pi))
+    in_the_surf = 0.028 * steepness**-0.38 * np.exp(20 * slope**1.5) * deep_height + 0.52 * np.exp(4.2 * slope) * depth
+    at_the_peak = np.maximum(0.92, 0.32 * steepness**-0.29 * np.exp(2.4 * slope)) * deep_height
+    return np.where(depth * steepness / deep_height < 0.2, np.minimum(in_the_surf, at_the_peak), np.inf)
 
 
 def goda(hm0, crest, angle, depth, slope=0.0):

@@ -40,6 +40,7 @@ VARIABLES = {
     "node_longitude": Variable(("node",), "f8", "degrees_east", "longitude of the hindcast node"),
     "node_latitude": Variable(("node",), "f8", "degrees_north", "latitude of the hindcast node"),
     "node_depth": Variable(("node",), "f4", "m", "depth that the node's waves are taken at; missing for deep water"),
+    "node_spread": Variable(("node",), "f4", "degree", "typical directional spread of a sea state"),
     "system_count": Variable(("node",), "i4", "1", "number of the node's rows of energy"),
     "system_month": Variable(("system",), "i1", "1", "calendar month, 1 to 12"),
     "system_energy": Variable(("system",), "f4", "m2 h", "time integral of the squared significant height"),
@@ -67,4 +68,13 @@ VARIABLES = {
     "link_count": Variable(("node",), "i4", "1", "number of the map's cells that the node feeds"),
     "link_cell": Variable(("link",), "i4", "1", "cell of the map, as row * columns + column"),
     "link_weight": Variable(("link",), "f4", "1", "weight of the node in the cell"),
+}
+
+# Only with refraction, and only for the cells where it was solved.
+_TRANSFER = ("transfer", "transfer_period", "transfer_sector")
+TRANSFER_VARIABLES = {
+    "transfer_cell": Variable(("transfer",), "i4", "1", "cell of the map, as row * columns + column"),
+    "transfer_amplitude": Variable(_TRANSFER, "i2", "1", "square root of the local flux over the offshore flux", 0.001),
+    "transfer_turn": Variable(_TRANSFER, "i2", "degree", "mean clockwise turn of the direction", 0.1),
+    "transfer_spread": Variable(_TRANSFER, "i1", "degree", "circular spread about the turned direction", 1),
 }

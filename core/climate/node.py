@@ -3,17 +3,28 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 
 import numpy as np
 
 from ..arrays import Array, ratio
 from ..seasons import WHOLE_YEAR, calendar_month, month_hours, month_shares
 from ..waves.constants import UNIT_WEIGHT
-from ..waves.directions import sector_shares
+from ..waves.directions import sector_shares_or_usual
 from ..waves.dispersion import group_speed
 from ..waves.spectra import PERIODS, period_shares
-from .states import BINS_PER_DIRECTION, HEIGHT, HOURS, States, bin_of, monthly_terms, sum_by, sums_of
+from .states import (
+    BINS_PER_DIRECTION,
+    ENERGY,
+    HEIGHT,
+    HEIGHT_BINS,
+    HOURS,
+    States,
+    bin_of,
+    monthly_terms,
+    sum_by,
+    sums_of,
+)
 
 # A year counts if it has this many months, and a month if it has half its hours.
 _LEAST_MONTHS_IN_A_YEAR = 10
@@ -22,6 +33,16 @@ LEAST_PRESENCE = 0.9
 
 
 @dataclass(frozen=True)
+class Kinds:
+    """Seas of one period and direction each, whatever their height: all that refraction depends on."""
+
+    te: Array
+    direction: Array
+    spread: Array
+    energy: Array
+
+
+@dataclass(frozen=True, eq=False)
 class Sample:
     """A few hundred sea states whose weighted means stand for those of the record.
 
@@ -35,6 +56,8 @@ class Sample:
     spread: Array
     shares: Array  # [state] in the mean over the chosen months
     monthly_shares: Array  # [state, 12] in each month's mean; NaN for a month without data
+    kinds: Kinds
+    kind: Array  # [state] index into `kinds`
 
     def shares_for(self, month_shares: Array) -> Array:
         return np.nan_to_num(self.monthly_shares) @ month_shares
@@ -42,10 +65,13 @@ class Sample:
 
 class NodeClimate:
     def __init__(
-        self, depth: float, variables: dict[str, Array], months: Array, days: Array, record_hours: Array
+        self, depth: float, spread: float, variables: dict[str, Array], months: Array, days: Array, record_hours: Array
     ) -> None:
         """`record_hours` are those of the best-covered node, by calendar month."""
-        self.depth = depth
+        self.depth, self._spread = depth, spread
+        # A node is asked for the same samples once for each batch of its cells.
+        self.sample, self.daily_peaks = cache(self._sample), cache(self._daily_peaks)
+        self.yearly_shares = cache(self._yearly_shares)
         self._variables = variables
         self._months, self._days = months, days
         self._state_month = variables["state_month"].astype(int) - 1
@@ -70,27 +96,24 @@ class NodeClimate:
         )
         month = month.astype(int) - 1
         flux = (UNIT_WEIGHT / 16 * energy / self.hours[month])[:, None] * period_shares(te) * self.group_speeds
-        known = np.isfinite(direction)
-        sectors = sector_shares(np.nan_to_num(direction), spread)
-        if known.any():  # seas without a direction come from where the others do
-            sectors[~known] = energy[known] @ sectors[known] / energy[known].sum()
+        sectors = sector_shares_or_usual(direction, spread, energy)
         return np.stack([flux[month == index].T @ sectors[month == index] for index in WHOLE_YEAR])
 
-    def sample(self, months: tuple[int, ...] = WHOLE_YEAR, by_direction: bool = False) -> Sample:
+    def _sample(self, months: tuple[int, ...], by_direction: bool) -> Sample:
         names = ("hours", "hm0", "hm0_std", "te", "direction", "spread")
         sums = States(*(self._variables[f"state_{name}"].astype(float) for name in names)).sums()
-        return _sample(self._state_month, self._variables["state_bin"].astype(int), sums, months, by_direction)
+        return _pooled(self._state_month, self._variables["state_bin"].astype(int), sums, months, by_direction)
 
-    def daily_peaks(self, by_direction: bool = False) -> Sample:
+    def _daily_peaks(self, by_direction: bool) -> Sample:
         """The highest sea state of each day."""
         present = np.isfinite(self._variables["day_hm0"])
         hm0, te, direction = (
             self._variables[f"day_{name}"][present].astype(float) for name in ("hm0", "te", "direction")
         )
-        sums = sums_of(np.ones_like(hm0), hm0, te, direction, np.zeros_like(hm0))
-        return _sample(calendar_month(self._days[present]), bin_of(hm0, te, direction), sums, WHOLE_YEAR, by_direction)
+        sums = sums_of(np.ones_like(hm0), hm0, te, direction, np.full_like(hm0, self._spread))
+        return _pooled(calendar_month(self._days[present]), bin_of(hm0, te, direction), sums, WHOLE_YEAR, by_direction)
 
-    def yearly_shares(self, sample: Sample) -> Array:
+    def _yearly_shares(self, sample: Sample) -> Array:
         """The shares [state, year] of an annual sample in each well-covered year's mean.
 
         They are the annual shares, tilted as little as will give that year's own means of the monthly terms
@@ -115,7 +138,7 @@ class NodeClimate:
         return sample.shares[:, None] + weighted @ np.linalg.lstsq(terms.T @ weighted, departures, rcond=1e-9)[0]
 
 
-def _sample(month: Array, bins: Array, sums: Array, months: tuple[int, ...], by_direction: bool) -> Sample:
+def _pooled(month: Array, bins: Array, sums: Array, months: tuple[int, ...], by_direction: bool) -> Sample:
     """Pool the bins over the months. Each becomes two states, a standard deviation either side of its mean."""
     hours = np.bincount(month, sums[HOURS], 12)
     chosen = np.isin(month, months)
@@ -123,7 +146,11 @@ def _sample(month: Array, bins: Array, sums: Array, months: tuple[int, ...], by_
     pooled_bins, labels = np.unique(bins if by_direction else bins % BINS_PER_DIRECTION, return_inverse=True)
     count = len(pooled_bins)
     shares = month_shares(hours > 0, months)
-    pooled = States.from_sums(sum_by(labels, sums * shares[month], count))
+    pooled_sums = sum_by(labels, sums * shares[month], count)
+    pooled = States.from_sums(pooled_sums)
+    kind_bins, kind = np.unique(pooled_bins // HEIGHT_BINS, return_inverse=True)
+    kind_sums = sum_by(kind, pooled_sums, len(kind_bins))
+    kinds = States.from_sums(kind_sums)
 
     # A month leans on the higher or the lower of the two, so as to keep its own mean height in the bin.
     time, height = sum_by(labels * 12 + month, sums[[HOURS, HEIGHT]], count * 12).reshape(2, count, 12)
@@ -138,4 +165,6 @@ def _sample(month: Array, bins: Array, sums: Array, months: tuple[int, ...], by_
         spread=np.tile(pooled.spread, 2),
         shares=np.tile(pooled.hours / 2, 2),
         monthly_shares=np.where(shares > 0, np.concatenate([time - lean, time + lean]) / 2, np.nan),
+        kinds=Kinds(kinds.te, kinds.direction, kinds.spread, kind_sums[ENERGY]),
+        kind=np.tile(kind, 2),
     )

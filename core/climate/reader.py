@@ -19,13 +19,14 @@ from ..geo.seabed import Seabed
 from ..netcdf import attribute, is_netcdf, open_dataset, reading, unpack
 from ..provenance import Provenance
 from ..seasons import calendar_month
+from ..waves.constants import DEEP_WATER
+from ..waves.directions import SECTORS
 from .layout import FORMAT, FORMAT_VERSION, VARIABLES
 from .node import NodeClimate
-
-# Deep for every wave: it stands in where no depth is known.
-DEEP_WATER = 11_000.0
+from .transfer import TRANSFER_PERIODS, Transfer
 
 _NODES_AT_ONCE = 256
+_CELLS_AT_ONCE = 2048
 _MAKE_ONE = "Choose a file made by the Wave climate algorithm"
 
 
@@ -62,6 +63,8 @@ class Climate:
         self.days = dataset["day"][:].astype("datetime64[D]")
         self.months = dataset["month"][:].astype("datetime64[D]").astype("datetime64[M]")
         self.node_depth = np.nan_to_num(self.read("node_depth"), nan=DEEP_WATER)
+        self.node_spread = self.read("node_spread")
+        self._transfer_cells = dataset["transfer_cell"][:] if "transfer_cell" in dataset.variables else np.zeros(0, int)
         left, dx, _, top, _, dy = map(float, dataset["crs"].GeoTransform.split())
         self.grid = Grid(CRS(dataset["crs"].crs_wkt), left, top, dx, -dy, *dataset["depth"].shape)
         self._starts = {
@@ -102,6 +105,28 @@ class Climate:
         """Which of the twelve the record has."""
         return self.calendar_hours > 0
 
+    @cached_property
+    def is_refracted(self) -> Array:
+        """Which cells have a transfer."""
+        return np.bincount(self._transfer_cells, minlength=self.grid.size) > 0
+
+    def transfer_at(self, cells: Array) -> Transfer:
+        """Cells that have none keep their waves as they are."""
+        gain = np.ones((len(cells), len(TRANSFER_PERIODS), len(SECTORS)), np.float32)
+        moment = np.ones(gain.shape, np.complex64)
+        places = np.flatnonzero(self.is_refracted[cells])
+        places = places[np.argsort(cells[places])]
+        rows = np.searchsorted(self._transfer_cells, cells[places])
+        for batch in runs(rows // _CELLS_AT_ONCE):
+            wanted = rows[batch]
+            stored = slice(wanted[0], wanted[-1] + 1)
+            parts = (
+                self.read(f"transfer_{name}", stored)[wanted - wanted[0]] for name in ("amplitude", "turn", "spread")
+            )
+            transfer = Transfer.unpacked(*parts)
+            gain[places[batch]], moment[places[batch]] = transfer.gain, transfer.moment
+        return Transfer(gain, moment)
+
     def read(self, name: str, where: Any = slice(None), dtype: type = np.float32) -> Array:
         with reading(self.path):
             return unpack(self._dataset[name], self._dataset[name][where], dtype)
@@ -127,7 +152,14 @@ class Climate:
                 place = node - group[0]
                 variables = {name: rows[starts[place] : starts[place + 1]] for name, (rows, starts) in tables.items()}
                 variables.update({name: values[:, index] for name, values in over_time.items()})
-                yield NodeClimate(float(self.node_depth[node]), variables, self.months, self.days, self.calendar_hours)
+                yield NodeClimate(
+                    float(self.node_depth[node]),
+                    float(self.node_spread[node]),
+                    variables,
+                    self.months,
+                    self.days,
+                    self.calendar_hours,
+                )
 
     @cached_property
     def _depth(self) -> Array:

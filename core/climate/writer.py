@@ -2,25 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict
 from typing import Any
 
 import netCDF4
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..arrays import Array, batches
+from ..arrays import Array, batches, ratio
 from ..geo.grid import Grid
 from ..geo.seabed import Seabed
 from ..netcdf import LOCK
 from ..provenance import Provenance
 from ..run import Run
 from ..seasons import ONE_DAY, ONE_MONTH
+from ..waves.directions import SECTORS
 from .fold import STORM_SECTORS, Fold, MonthSummary
-from .layout import EPOCH, FORMAT, FORMAT_VERSION, VARIABLES
+from .layout import EPOCH, FORMAT, FORMAT_VERSION, TRANSFER_VARIABLES, VARIABLES
 from .states import BINS, ENERGY, HEIGHT_BINS, States, sum_by
+from .transfer import TRANSFER_PERIODS, Transfer
 
 _CHUNKS = {"node": 256, "day": 256, "month": 12, "sector": STORM_SECTORS, "y": 256, "x": 256}
+_CHUNKS |= {"transfer": 2048, "transfer_period": 1, "transfer_sector": len(SECTORS) // 4}
+_LAYOUT = VARIABLES | TRANSFER_VARIABLES
 _ROWS_IN_A_CHUNK = 65_536
 _CACHE_BYTES = 16_000_000
 
@@ -82,6 +85,21 @@ class ClimateWriter:
         self._put("link_count", slice(None), np.diff(by_node.indptr))
         self._append("link", {"cell": by_node.indices, "weight": by_node.data})
 
+    def define_transfer(self, cells: Array) -> None:
+        with LOCK:
+            self._dataset.createDimension("transfer", len(cells))
+            self._define_axis("transfer_period", TRANSFER_PERIODS, {"units": "s", "long_name": "wave period"})
+            offshore = {"units": "degree", "long_name": "offshore direction (from), clockwise from the grid's north"}
+            self._define_axis("transfer_sector", SECTORS, offshore)
+            for name in TRANSFER_VARIABLES:
+                self._define(name)
+            self._dataset.set_auto_maskandscale(False)
+        self._put("transfer_cell", slice(None), cells)
+
+    def write_transfer(self, cells: slice, periods: slice, sectors: slice, transfer: Transfer) -> None:
+        for name, values in transfer.packed().items():
+            self._put(f"transfer_{name}", (cells, periods, sectors), values)
+
     def describe(self, provenance: Provenance, nearshore: str, has_directions: bool) -> None:
         attributes = {
             "Conventions": "CF-1.8",
@@ -98,7 +116,14 @@ class ClimateWriter:
     def _write_bins(self, nodes: slice, node: Array, month: Array, state_bin: Array, sums: Array) -> None:
         count = nodes.stop - nodes.start
         self._put("state_count", nodes, np.bincount(node, minlength=count))
-        self._append("state", {"month": month + 1, "bin": state_bin, **asdict(States.from_sums(sums))})
+        states = States.from_sums(sums)
+        self._append("state", {"month": month + 1, "bin": state_bin, **vars(states)})
+        energy = sums[ENERGY] * np.isfinite(states.direction)
+        self._put(
+            "node_spread",
+            nodes,
+            ratio(np.bincount(node, energy * states.spread, count), np.bincount(node, energy, count), 0.0),
+        )
 
         # Summed over the heights, the same bins hold the energy by month, period and direction.
         _, first, labels = np.unique(
@@ -124,7 +149,7 @@ class ClimateWriter:
         self._dataset.createVariable("crs", "i4").setncatts({**grid.crs.to_cf(), "GeoTransform": geotransform})
 
     def _define(self, name: str) -> None:
-        layout = VARIABLES[name]
+        layout = _LAYOUT[name]
         lengths = [len(self._dataset.dimensions[dimension]) for dimension in layout.dimensions]
         chunks = [
             min(_CHUNKS[dimension], length) if length else _ROWS_IN_A_CHUNK
@@ -150,7 +175,7 @@ class ClimateWriter:
                 self._put(f"{table}_{name}", slice(start, start + len(values)), values)
 
     def _put(self, name: str, where: Any, values: Array) -> None:
-        layout = VARIABLES[name]
+        layout = _LAYOUT[name]
         if layout.scale:
             values = np.rint(values / layout.scale)
         packed = np.where(np.isnan(values), _fill(name), values).astype(layout.dtype)
@@ -159,5 +184,5 @@ class ClimateWriter:
 
 
 def _fill(name: str) -> float:
-    dtype = VARIABLES[name].dtype
+    dtype = _LAYOUT[name].dtype
     return np.nan if dtype.startswith("f") else netCDF4.default_fillvals[dtype]

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict
 
 import numpy as np
 
 from ..arrays import Array, ratio
-from ..climate.node import NodeClimate, Sample
 from ..climate.reader import Climate
 from ..nearshore.local import Patch
 from ..nearshore.places import Blend, Places
@@ -26,25 +25,13 @@ _IDLE = 0.01  # of the rated power
 _MWH_PER_KW = HOURS_PER_YEAR / 1000
 
 
-@dataclass(frozen=True)
-class _Seas:
-    sample: Sample
-    yearly_shares: Array
-    daily_peaks: Sample
-
-    @classmethod
-    def of(cls, node: NodeClimate) -> _Seas:
-        sample = node.sample()
-        return cls(sample, node.yearly_shares(sample), node.daily_peaks())
-
-
 def yield_maps(climate: Climate, device: Device, access_height: float, run: Run) -> tuple[Map, Map]:
     """The year's figures, and the mean power in each month."""
     run.inherit(climate.provenance.assumptions)
     places = Places.of_map(climate)
     blend = Blend(places)
-    for patch, seas in places.patches(_Seas.of, run, history=True):
-        blend.add(patch, _figures(patch, seas, device, access_height))
+    for patch in places.patches(run, history=True):
+        blend.add(patch, _figures(patch, device, access_height))
     bands = blend.means()
     bands["energy"] = bands["mean_power"] * _MWH_PER_KW
     bands["capacity_factor"] = bands["mean_power"] / device.rated_power
@@ -60,8 +47,13 @@ def yield_maps(climate: Climate, device: Device, access_height: float, run: Run)
     )
 
 
-def _figures(patch: Patch, source: _Seas, device: Device, access_height: float) -> dict[str, Array]:
-    seas, shares = patch.seas(source.sample), source.sample.shares_for(patch.node.working_shares)
+def _figures(patch: Patch, device: Device, access_height: float) -> dict[str, Array]:
+    seas, days = patch.seas(), patch.daily_peaks()
+    sample = seas.sample
+    shares, yearly_shares = (
+        sample.shares_for(patch.node.working_shares).astype(np.float32),
+        patch.node.yearly_shares(sample),
+    )
     depth, slope = (values.astype(np.float32)[:, None] for values in (patch.depth, patch.slope))
     crest, discharge = device.overtop(np.maximum(seas.hm0, 1e-3), seas.te, depth, slope)
     # No device lifts more water than the waves that reach it have power for.
@@ -72,22 +64,21 @@ def _figures(patch: Patch, source: _Seas, device: Device, access_height: float) 
     running = device.availability * (head >= device.least_head - 1e-6) * seas.below(seas.hm0, device.cut_out_hm0)
     power = device.length * generated * running
     mean_power = power @ shares
-    monthly = np.maximum(power @ np.nan_to_num(source.sample.monthly_shares), 0) * patch.node.open_water
+    monthly = np.maximum(power @ np.nan_to_num(sample.monthly_shares), 0) * patch.node.open_water
     energy_p90 = np.full(len(power), np.nan)
-    if source.yearly_shares.shape[1] >= _LEAST_YEARS_FOR_P90:
-        energy_p90 = _MWH_PER_KW * np.maximum(np.quantile(power @ source.yearly_shares, 0.1, axis=1), 0)
-        energy_p90 *= ratio(mean_power, power @ source.sample.shares, 0.0)
-    days = patch.seas(source.daily_peaks)
+    if yearly_shares.shape[1] >= _LEAST_YEARS_FOR_P90:
+        energy_p90 = _MWH_PER_KW * np.maximum(np.quantile(power @ yearly_shares, 0.1, axis=1), 0)
+        energy_p90 *= ratio(mean_power, power @ sample.shares, 0.0)
     return {
         "mean_power": mean_power,
         "monthly": monthly,
         "energy_p90": energy_p90,
         "operating_time": (running * (1 - seas.below(generated, _IDLE * device.rating, 3))) @ shares,
         "monthly_variability": monthly_variability(monthly, mean_power),
-        "access": days.below(days.hm0, access_height) @ source.daily_peaks.shares_for(patch.node.working_shares),
+        "access": days.below(days.hm0, access_height) @ days.sample.shares_for(patch.node.working_shares),
         "discharge": discharge @ shares,
         "hydraulic_power": UNIT_WEIGHT * (discharge * crest) @ shares,
-        "freeboard": crest @ source.sample.shares,
+        "freeboard": crest @ sample.shares,
     }
 
 

@@ -86,9 +86,16 @@ class Grid:
     def to_lonlat(self, x: Array | float, y: Array | float) -> tuple[Array, Array]:
         return self._to_wgs84.transform(x, y)
 
-    def from_lonlat(self, lon: Array, lat: Array) -> tuple[Array, Array]:
+    def from_lonlat(self, lon: Array | float, lat: Array | float) -> tuple[Array, Array]:
         x, y = self._to_wgs84.transform(lon, lat, direction="INVERSE")
         return (near(x, self.x.mean()) if self.crs.is_geographic else x), y
+
+    def values_at(self, values: Array, other: Grid) -> Array:
+        """This grid's values at the cells of another, from the nearest cell."""
+        row, column = np.nan_to_num(
+            np.rint(self.position(*self.from_lonlat(*other.lonlat))), posinf=0, neginf=0
+        ).astype(int)
+        return values[row.clip(0, self.rows - 1), column.clip(0, self.columns - 1)]
 
     def around(self, row: int, column: int, radius: float) -> tuple[tuple[slice, slice], Array]:
         """The rows and columns within a radius of a cell, and the straight distances to them, in metres."""
@@ -129,6 +136,11 @@ class Grid:
         row, column = self.rows // 2, self.columns // 2
         across, up = self.window(slice(row, row + 1), slice(column, column + 1)).steps
         return float(abs(up[0, 0])), float(abs(across[0, 0]))
+
+    def north_at(self, cells: Array) -> float:
+        """The true bearing of the grid's north, amid these cells (flat indices)."""
+        up = self.steps[1].ravel()[cells].mean()
+        return float(np.degrees(np.arctan2(up.real, up.imag)))
 
     @property
     def cell_areas(self) -> Array:

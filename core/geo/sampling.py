@@ -31,6 +31,10 @@ def normalised(weights: csr_matrix) -> csr_matrix:
     return scaled
 
 
+def has_weights(weights: csr_matrix) -> Array:
+    return row_sums(weights) > 0
+
+
 def row_sums(weights: csr_matrix) -> Array:
     return np.asarray(weights.sum(axis=1)).ravel()
 

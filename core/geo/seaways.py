@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
+from scipy.ndimage import binary_dilation
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import dijkstra
 
@@ -17,6 +18,37 @@ def sea_distance(wet: Array, steps: tuple[Array, Array], starts: Array, head_sta
 
     `steps` are those of `Grid.steps`. A head start is the distance already behind one at that start.
     """
+    # One extra vertex leads to all the starts. Its edges are a metre too long, because zero means no edge.
+    nearest_first = np.argsort(head_starts)
+    starts, first = np.unique(starts[nearest_first], return_index=True)
+    origin, end, length = _edges(wet, steps)
+    graph = coo_matrix(
+        (
+            np.r_[length, head_starts[nearest_first][first] + 1.0],
+            (np.r_[origin, [wet.size] * len(starts)], np.r_[end, starts]),
+        ),
+        shape=(wet.size + 1,) * 2,
+    )
+    return dijkstra(graph.tocsr(), indices=wet.size)[:-1].reshape(wet.shape) - 1.0
+
+
+def nearest_by_water(wet: Array, steps: tuple[Array, Array], starts: Array, reach: float) -> Array:
+    """The flat index of the nearest cell of the mask `starts`, within a reach in metres; else −1."""
+    nearest = np.where(starts, np.arange(wet.size).reshape(wet.shape), -1)
+    others = wet & ~starts
+    passable = wet & binary_dilation(others, np.ones((3, 3), bool))
+    if (passable & starts).any():
+        origin, end, length = _edges(passable, steps)
+        graph = coo_matrix((length, (origin, end)), shape=(wet.size,) * 2).tocsr()
+        found = dijkstra(
+            graph, indices=np.flatnonzero(passable & starts), min_only=True, return_predecessors=True, limit=reach
+        )[2]
+        nearest[others] = np.maximum(found, -1).reshape(wet.shape)[others]
+    return nearest
+
+
+def _edges(wet: Array, steps: tuple[Array, Array]) -> tuple[Array, Array, Array]:
+    """The origin, the end and the length of every move by water."""
     rows, columns = wet.shape
     across, up = steps
     padded = np.pad(wet, 2)
@@ -24,10 +56,7 @@ def sea_distance(wet: Array, steps: tuple[Array, Array], starts: Array, head_sta
     def wet_at(down: int, right: int) -> Array:
         return padded[2 + down : 2 + down + rows, 2 + right : 2 + right + columns]
 
-    # One extra vertex leads to all the starts. Its edges are a metre too long, because zero means no edge.
-    nearest_first = np.argsort(head_starts)
-    starts, first = np.unique(starts[nearest_first], return_index=True)
-    origins, ends, lengths = [np.full(len(starts), wet.size)], [starts], [head_starts[nearest_first][first] + 1.0]
+    origins, ends, lengths = [], [], []
     for down, right in _MOVES:
         free = wet & wet_at(down, right)
         if abs(right) == 2:
@@ -40,9 +69,4 @@ def sea_distance(wet: Array, steps: tuple[Array, Array], starts: Array, head_sta
         origins.append(cells)
         ends.append(cells + down * columns + right)
         lengths.append(np.abs(right * across[free] - down * up[free]))
-    origin, end, length = (np.concatenate(parts) for parts in (origins, ends, lengths))
-    back = slice(len(starts), None)
-    graph = coo_matrix(
-        (np.r_[length, length[back]], (np.r_[origin, end[back]], np.r_[end, origin[back]])), shape=(wet.size + 1,) * 2
-    )
-    return dijkstra(graph.tocsr(), indices=wet.size)[:-1].reshape(wet.shape) - 1.0
+    return np.concatenate(origins + ends), np.concatenate(ends + origins), np.concatenate(lengths * 2)

@@ -43,8 +43,7 @@ def link_cells(nodes: Grid, wet_nodes: Array, seabed: Seabed, run: Run) -> csr_m
     """The weights [cell, node]; each row sums to one, or is empty."""
     grid = seabed.grid
     node_row, node_column = nodes.position(*nodes.from_lonlat(*grid.lonlat))
-    covered = seabed.wet & (np.abs(node_row - (nodes.rows - 1) / 2) <= nodes.rows / 2 + 1e-3)
-    covered &= np.abs(node_column - (nodes.columns - 1) / 2) <= nodes.columns / 2 + 1e-3
+    covered = seabed.wet & footprint(nodes, grid)
     node_row, node_column = np.clip(node_row, 0, nodes.rows - 1), np.clip(node_column, 0, nodes.columns - 1)
     spacing = max(nodes.cell_metres)
     # A coarse map blurs distances by the size of its own cells.
@@ -72,6 +71,17 @@ def link_cells(nodes: Grid, wet_nodes: Array, seabed: Seabed, run: Run) -> csr_m
     weights = bilinear.matrix()
     lost = 1 - row_sums(weights)
     return normalised(weights + diags(np.where(lost > 1e-4, lost, 0)) @ nearest.weights(shape))
+
+
+def footprint(nodes: Grid, grid: Grid) -> Array:
+    """The cells of the grid that lie within the hindcast's cells."""
+    row, column = nodes.position(*nodes.from_lonlat(*grid.lonlat))
+    return (
+        np.maximum(
+            np.abs(2 * row + 1 - nodes.rows) - nodes.rows, np.abs(2 * column + 1 - nodes.columns) - nodes.columns
+        )
+        < 1e-3
+    )
 
 
 def node_depths(nodes: Grid, seabed: Seabed) -> Array:

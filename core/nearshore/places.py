@@ -2,57 +2,94 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TypeVar
 
 import numpy as np
-from scipy.sparse import csr_matrix
+from scipy.sparse import csr_matrix, identity
 
 from ..arrays import Array, batches, ratio
 from ..climate.node import NodeClimate
 from ..climate.reader import Climate
-from ..geo.sampling import bilinear, normalised
+from ..climate.transfer import Transfer
+from ..geo.sampling import bilinear, has_weights, normalised
 from ..run import Run
 from .local import Patch
+from .refracted import Refracted
 
-Prepared = TypeVar("Prepared")
-
-_PLACES_AT_ONCE = 512
+# Small enough that the arrays [place, state] stay in the processor's cache.
+_PLACES_IN_A_PATCH = 128
+# The transfer of this many takes 60 MB.
+_PLACES_IN_A_BLOCK = 16_384
+_NODES_KEPT = 200
 
 
 @dataclass(frozen=True)
 class Places:
     climate: Climate
     depth: Array
-    slope: Array
-    links: csr_matrix  # [place, node]
+    mix: csr_matrix  # [place, cell]
 
     @classmethod
     def of_map(cls, climate: Climate) -> Places:
-        return cls(climate, climate.working_depth.ravel(), climate.seabed.slope.ravel(), climate.links)
+        return cls(climate, climate.working_depth.ravel(), identity(climate.grid.size, np.float32, "csr"))
 
     @classmethod
     def between_cells(cls, climate: Climate, row: Array, column: Array, depth: Array) -> Places:
-        """Points at their own depths, with the nodes of the cells around them. Those on land get none."""
-        has_waves = (np.diff(climate.links.indptr) > 0).reshape(climate.grid.shape)
-        mix = normalised(bilinear(np.where(depth > 0, row, np.nan), column, has_waves))
-        return cls(climate, depth, mix @ climate.seabed.slope.ravel(), csr_matrix(mix @ climate.links))
+        """Points at their own depths, with the waves of the cells around them. Those on land get none."""
+        has_waves = has_weights(climate.links).reshape(climate.grid.shape)
+        return cls(climate, depth, normalised(bilinear(np.where(depth > 0, row, np.nan), column, has_waves)))
 
-    def patches(
-        self, prepare: Callable[[NodeClimate], Prepared], run: Run, history: bool = False
-    ) -> Iterator[tuple[Patch, Prepared]]:
-        """Each node with the places that it feeds, a batch at a time, and with what `prepare` made of the node."""
-        by_node = self.links.tocsc()
-        used = np.flatnonzero(np.diff(by_node.indptr))
-        for number, node in zip(used, self.climate.nodes(used, history)):
-            prepared = prepare(node)
-            start, stop = by_node.indptr[number : number + 2]
-            for batch in batches(stop - start, _PLACES_AT_ONCE):
-                run.advance((start + batch.start) / by_node.nnz)
-                places, weights = by_node.indices[start:stop][batch], by_node.data[start:stop][batch]
-                breaks = self.climate.nearshore != "none"
-                yield Patch(node, places, weights, self.depth[places], self.slope[places], breaks), prepared
+    def patches(self, run: Run, history: bool = False) -> Iterator[Patch]:
+        """Each node with the places that it feeds, a few at a time. With `history`, nodes know their days and years."""
+        climate = self.climate
+        links, slope = csr_matrix(self.mix @ climate.links), self.mix @ climate.seabed.slope.ravel()
+        is_refracted = self.mix @ climate.is_refracted > 0
+        refracted = np.flatnonzero(is_refracted)
+        blocks = [np.flatnonzero(~is_refracted & has_weights(links))]
+        blocks += [refracted[block] for block in batches(len(refracted), _PLACES_IN_A_BLOCK)]
+        done, nodes = 0, _Nodes(climate, history)
+        for block in blocks:
+            transfer = self._transfer(block) if is_refracted[block].any() else None
+            by_node = links[block].tocsc()
+            for number, node in nodes.load(np.flatnonzero(np.diff(by_node.indptr)), keep=transfer is not None):
+                fed = slice(*by_node.indptr[number : number + 2])
+                for batch in batches(fed.stop - fed.start, _PLACES_IN_A_PATCH * (1 if transfer else 4)):
+                    run.advance(done / links.nnz)
+                    rows, weights = by_node.indices[fed][batch], by_node.data[fed][batch]
+                    places, done = block[rows], done + len(rows)
+                    cells = self.mix.indices[self.mix.indptr[places]]
+                    turned = Refracted(transfer[rows], climate.grid.north_at(cells)) if transfer else None
+                    yield Patch(
+                        node, places, weights, self.depth[places], slope[places], climate.nearshore != "none", turned
+                    )
+
+    def _transfer(self, places: Array) -> Transfer:
+        mix = self.mix[places]
+        cells = np.unique(mix.indices)
+        at_cells, mix = self.climate.transfer_at(cells), mix[:, cells].astype(np.float32)
+        gain, moment = (
+            (mix @ values.reshape(len(cells), -1)).reshape(-1, *values.shape[1:])
+            for values in (at_cells.gain, at_cells.moment)
+        )
+        return Transfer(gain, moment)
+
+
+class _Nodes:
+    """Neighbouring blocks of places share most of their nodes, so one block's are kept for the next."""
+
+    def __init__(self, climate: Climate, history: bool) -> None:
+        self._climate, self._history = climate, history
+        self._kept: dict[int, NodeClimate] = {}
+
+    def load(self, numbers: Array, keep: bool) -> Iterator[tuple[int, NodeClimate]]:
+        self._kept = {number: self._kept[number] for number in numbers if number in self._kept}
+        new = np.array([number for number in numbers if number not in self._kept], int)
+        yield from list(self._kept.items())
+        for number, node in zip(new, self._climate.nodes(new, self._history)):
+            if keep and len(self._kept) < _NODES_KEPT:
+                self._kept[number] = node
+            yield number, node
 
 
 class Blend:

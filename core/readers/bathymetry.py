@@ -1,4 +1,4 @@
-"""A bathymetry, cut and resampled to the map's grid, as depths."""
+"""A bathymetry, cut to the map and its surroundings."""
 
 from __future__ import annotations
 
@@ -9,19 +9,18 @@ from pathlib import Path
 
 import numpy as np
 from pyproj import CRS
-from rasterio.enums import Resampling
-from rasterio.warp import reproject
 
 from ..arrays import Array, batches
 from ..errors import FileError
 from ..geo.grid import Extent, Grid
-from ..geo.longitudes import cells_touching, select_columns
+from ..geo.longitudes import cells_touching, near, select_columns
+from ..geo.resampling import resized
 from ..run import Run
 from .rasters import Raster, open_raster
 
-MOST_MAP_CELLS = 16_000_000
 MOST_CELLS_READ = 400_000_000
 
+_CELLS_READ_FOR_A_MARGIN = 40_000_000
 _BEYOND_THE_EARTH = 11_100  # m
 
 
@@ -33,15 +32,27 @@ class Bathymetry:
     grid: Grid
     values: Array
     positive: str
+    map_grid: Grid
 
 
 def read_bathymetry(
-    source: str, crs: CRS | None, extent: Extent | None, cell_size: float | None, run: Run
+    source: str,
+    crs: CRS | None,
+    extent: Extent | None,
+    cell_size: float | None,
+    margin: float,
+    most_cells: int,
+    run: Run,
 ) -> Bathymetry:
+    """The extent and a margin round it, in metres. A map of more than `most_cells` is refused before any is read."""
     with open_raster(source, crs, run) as raster:
         grid, rows, columns = _cut(raster, extent)
-        target = _resized(grid, cell_size) if cell_size else grid
-        _check_size(raster.path, grid, target)
+        target = resized(grid, cell_size) if cell_size else grid
+        _check_size(raster.path, grid, target, most_cells)
+        if extent:
+            grid, rows, columns = _cut(raster, _widened(grid, margin))
+            if grid.crs.is_geographic:  # both on the same side of the date line
+                grid = replace(grid, left=near(grid.x.mean(), target.x.mean()) - grid.columns * grid.dx / 2)
         values = np.empty(grid.shape, np.float32)
         for band in batches(grid.rows, 4_000_000 // grid.columns):
             run.advance(band.start / grid.rows)
@@ -60,9 +71,17 @@ def read_bathymetry(
             "which are taken as no data."
         )
         values[undeclared] = np.nan
-    if target is not grid:
-        values = _resample(values, grid, target)
-    return Bathymetry(raster.path, target, values, raster.positive)
+    return Bathymetry(raster.path, grid, values, raster.positive, target)
+
+
+def _widened(grid: Grid, margin: float) -> Extent:
+    rows, columns = np.array(margin) / grid.cell_metres
+    while (grid.rows + 2 * rows) * (grid.columns + 2 * columns) > grid.size + _CELLS_READ_FOR_A_MARGIN:
+        rows, columns = 0.8 * rows, 0.8 * columns
+    west, south, east, north = grid.bounds
+    return Extent(
+        (west - columns * grid.dx, south - rows * grid.dy, east + columns * grid.dx, north + rows * grid.dy), None
+    )
 
 
 def _cut(raster: Raster, extent: Extent | None) -> tuple[Grid, Array, Array]:
@@ -95,7 +114,7 @@ def _fill_marks(values: Array) -> list[float]:
     """±9999 always; ±999 and ±99, which are also real depths, where they stand far beyond all other values."""
     marks = [9999.0, -9999.0]
     for mark in (999, -999, 99, -99):
-        others = values[np.isfinite(values) & (values != mark)] if (values == mark).any() else []
+        others = values[np.isfinite(values) & (values != mark)] if (values == mark).any() else np.zeros(1)
         if len(others) and np.ptp(others) > 0 and (others / mark).max() < 0.8:
             marks.append(mark)
     return marks
@@ -120,39 +139,10 @@ def _has_frame(raster: Raster) -> bool:
     return bool(np.mean((inside * mark <= 0) & (np.abs(inside) > 5)) > 0.25)
 
 
-def _resized(grid: Grid, cell_size: float) -> Grid:
-    if grid.crs.is_geographic:
-        height, width = grid.cell_metres
-        dx, dy = grid.dx * cell_size / width, grid.dy * cell_size / height
-    else:
-        unit = grid.crs.axis_info[0].unit_conversion_factor
-        # A projection's metres are kept round where they are true to 1 %, as UTM's are and Mercator's are not.
-        scale = grid.cell_metres[1] / (grid.dx * unit)
-        dx = dy = cell_size / unit / (1 if abs(scale - 1) < 0.01 else scale)
-    rows, columns = round(grid.rows * grid.dy / dy), round(grid.columns * grid.dx / dx)
-    return replace(grid, dx=dx, dy=dy, rows=max(rows, 1), columns=max(columns, 1))
-
-
-def _check_size(path: Path, grid: Grid, target: Grid) -> None:
+def _check_size(path: Path, grid: Grid, target: Grid, most_cells: int) -> None:
     if grid.size > MOST_CELLS_READ:
         raise FileError(path, f"it has {grid.size:,} cells, and at most {MOST_CELLS_READ:,} are read", "Set an extent")
-    if target.size > MOST_MAP_CELLS:
-        enough = 1.05 * math.sqrt(math.prod(target.cell_metres) * target.size / MOST_MAP_CELLS)
-        cause = f"the map would have {target.size:,} cells, and at most {MOST_MAP_CELLS:,} fit"
+    if target.size > most_cells:
+        enough = 1.05 * math.sqrt(math.prod(target.cell_metres) * target.size / most_cells)
+        cause = f"the map would have {target.size:,} cells, and at most {most_cells:,} fit in this computer's memory"
         raise FileError(path, cause, f"Set a smaller extent, or a cell size of {math.ceil(enough)} m or more")
-
-
-def _resample(values: Array, grid: Grid, target: Grid) -> Array:
-    resampled = np.full(target.shape, np.nan, np.float32)
-    reproject(
-        values,
-        resampled,
-        src_transform=grid.transform,
-        dst_transform=target.transform,
-        src_crs=grid.crs.to_wkt(),
-        dst_crs=grid.crs.to_wkt(),
-        src_nodata=np.nan,
-        dst_nodata=np.nan,
-        resampling=Resampling.average if target.size < grid.size else Resampling.bilinear,
-    )
-    return resampled

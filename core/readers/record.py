@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
@@ -51,8 +52,12 @@ class Window:
     rows: Array
     columns: Array
 
-    def band(self, rows: slice) -> Window:
-        return Window(self.grid.window(rows, slice(0, self.grid.columns)), self.rows[rows], self.columns)
+    def part(self, rows: slice, columns: slice) -> Window:
+        return Window(self.grid.window(rows, columns), self.rows[rows], self.columns[columns])
+
+    def moved_to(self, lon: float, lat: float) -> Window:
+        """A lone node, at the place that the user gives it."""
+        return replace(self, grid=replace(self.grid, left=lon - self.grid.dx / 2, top=lat + self.grid.dy / 2))
 
 
 class _Series:
@@ -121,6 +126,12 @@ class Record:
             f"Wave variables: {', '.join(variables)}",
             f"Time steps: {len(self.times):,}, mostly {np.median(self.hours):.3g} h apart",
         ]
+
+    @cached_property
+    def nodes(self) -> Window:
+        whole = self.window()
+        assert whole is not None
+        return whole
 
     def window(self, bounds: Bounds | None = None, margin: float = 0) -> Window | None:
         """The nodes whose cells come within `margin` cells of the bounds; None if there are none."""
@@ -221,8 +232,6 @@ class Record:
             run.assume(f"{repeats:,} repeated time steps were counted once, from the file that starts first.")
         if np.median(self.hours) >= 24:
             run.assume("The steps are a day or more apart. If they are means, power and extremes read low.")
-        if not (self._reference.longitude.step or self._reference.latitude.step):
-            run.assume(f"The source has a single node. It is taken to stand for a cell of {_LONE_NODE_SPACING}°.")
 
 
 class _OpenFiles(ExitStack):

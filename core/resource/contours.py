@@ -11,13 +11,13 @@ import pandas
 import shapely
 
 from ..arrays import Array, runs
-from ..climate.reader import DEEP_WATER, Climate
+from ..climate.reader import Climate
 from ..errors import FileError, SettingError, WaveAtlasError
 from ..geo.layers import Layer
 from ..nearshore.places import Blend, Places
 from ..output.vector import Features
 from ..run import Run
-from ..waves.constants import HOURS_PER_YEAR
+from ..waves.constants import DEEP_WATER, HOURS_PER_YEAR
 from ..waves.directions import crossing_flux
 from .lines import Segments, cut, split_lines, trace_contours
 
@@ -136,9 +136,9 @@ def _segment_table(climate: Climate, lines: list[_Line], row: DeviceRow, run: Ru
 def _fluxes(places: Places, left: Array, row: DeviceRow, run: Run) -> dict[str, Array]:
     """In kW/m: the power [segment], and what crosses and is recovered [segment, from the left or the right]."""
     blend = Blend(places)
-    for patch, sample in places.patches(lambda node: node.sample(by_direction=True), run):
-        seas = patch.seas(sample)
-        shares = sample.shares_for(patch.node.working_shares)
+    for patch in places.patches(run):
+        seas = patch.seas(by_direction=True)
+        shares = seas.sample.shares_for(patch.node.working_shares)
         rose = patch.rose(patch.node.working_shares) * seas.unbroken(shares)[:, None]
         running = seas.below(seas.power, row.greatest_power, 2) - seas.below(seas.power, row.least_power, 2)
         normals = left[patch.places], left[patch.places] + 180

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, batches, ratio
-from ..climate.node import Sample
 from ..climate.reader import Climate
 from ..errors import FileError
 from ..nearshore.local import LocalSeas, Patch
@@ -28,9 +27,9 @@ def power_map(climate: Climate, months: tuple[int, ...], run: Run) -> Map:
     _check_months(climate, months, run)
     places = Places.of_map(climate)
     blend = Blend(places)
-    for patch, sample in places.patches(lambda node: node.sample(months), run):
-        if len(sample.hm0):
-            blend.add(patch, _figures(patch, sample, months))
+    for patch in places.patches(run):
+        if patch.node.month_shares(months).any():
+            blend.add(patch, _figures(patch, months))
 
     bands = blend.means()
     bands["direction"], bands["directionality"] = np.full((2, climate.grid.size), np.nan)
@@ -49,8 +48,8 @@ def monthly_power_map(climate: Climate, run: Run) -> Map:
     run.inherit(climate.provenance.assumptions)
     places = Places.of_map(climate)
     blend = Blend(places)
-    for patch, sample in places.patches(lambda node: node.sample(), run):
-        blend.add(patch, {"monthly": _monthly_power(patch, patch.seas(sample))})
+    for patch in places.patches(run):
+        blend.add(patch, {"monthly": _monthly_power(patch, patch.seas())})
     bands = dict(zip(MONTH_BANDS, blend.means()["monthly"].T))
     return Map("monthly_power", climate.grid, bands, _provenance(climate, f"{_METHOD}, for each month.", run))
 
@@ -69,8 +68,9 @@ def _check_months(climate: Climate, months: tuple[int, ...], run: Run) -> None:
         run.assume(f"The record lacks {name_months(missing)}, so the map shows only the season's other months.")
 
 
-def _figures(patch: Patch, sample: Sample, months: tuple[int, ...]) -> dict[str, Array]:
-    seas, shares = patch.seas(sample), sample.shares
+def _figures(patch: Patch, months: tuple[int, ...]) -> dict[str, Array]:
+    seas = patch.seas(months)
+    shares = seas.sample.shares.astype(np.float32)
     rose = patch.rose(patch.node.month_shares(months)) * seas.unbroken(shares)[:, None]
     power = rose.sum(axis=1)
     sampled_mean = seas.power @ shares

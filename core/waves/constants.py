@@ -6,3 +6,6 @@ HOURS_PER_YEAR = 8766.0
 
 # ρ·g in kN/m³, so that fluxes come out in kW.
 UNIT_WEIGHT = DENSITY * GRAVITY / 1000
+
+# Deep for every wave, in metres: it stands in where no depth is known.
+DEEP_WATER = 11_000.0

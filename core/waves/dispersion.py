@@ -10,15 +10,15 @@ from ..arrays import Array
 from .constants import GRAVITY
 
 
-def deep_wavelength(period: Array) -> Array:
-    return GRAVITY / (2 * np.pi) * period**2
+def deep_wavelength(period: Array | float) -> Array:
+    return GRAVITY / (2 * np.pi) * np.square(period)
 
 
 def deep_group_speed(period: Array) -> Array:
     return GRAVITY / (4 * np.pi) * period
 
 
-def wave_number(period: Array, depth: Array) -> Array:
+def wave_number(period: Array | float, depth: Array) -> Array:
     """The root k of ω² = g·k·tanh(k·h), in rad/m."""
     return _relative_depth(2 * np.pi * depth / deep_wavelength(period)) / depth
 

@@ -111,6 +111,17 @@ def test_waves_never_cross_a_landmass(wall):
     assert result.hm0[:, wall.stop :] == pytest.approx(0.5, rel=2e-3)
 
 
+@pytest.mark.parametrize("method", ["shoaling", "refraction"])
+@pytest.mark.parametrize("grid", [{"CELL_SIZE": 3000}, {"EXTENT": "-8.67,-8.3,44.8,45.2 [EPSG:4326]"}])
+def test_neither_large_cells_nor_an_extent_remove_a_spit(grid, method):
+    elevation = np.full((150, 200), -300.0)
+    elevation[:, 105] = 3
+    waves = write_waves(hs=np.array([[4, 4, 0.5, 0.5]]), dir=np.array([[270, 270, 90, 90]]), dpt=300)
+    result = power_of(waves, write_seabed(elevation, 0.01, "EPSG:4326", -9.75, 45.75), NEARSHORE=method, **grid)
+    lon = np.linspace(result.bounds.left, result.bounds.right, result.hm0.shape[1])
+    assert 0.4 < result.hm0[:, lon > -8.63].max() < 0.501
+
+
 def test_lakes_and_water_beyond_the_hindcast_stay_empty():
     elevation = np.full((30, 60), -300.0)
     elevation[10:20, 10:20], elevation[14:16, 14:16] = 20, -10
@@ -124,12 +135,12 @@ def test_lakes_and_water_beyond_the_hindcast_stay_empty():
 def test_shoaling_keeps_the_flux_until_the_waves_break():
     result = power_of(write_waves(hs=3, t0m1=10, dpt=60), write_seabed(beach(4, 200, 40), 50))
     depth, hm0, flux = result.depth[1], result.hm0[1], reference.power(3, 10, 60)[0]
-    assert result.power[1, depth > 8] == pytest.approx(flux, rel=2e-3)
-    for column in (0, 100, 150):
+    assert result.power[1, depth > 12] == pytest.approx(flux, rel=2e-3)
+    for column in (0, 100, 135):
         height, te = reference.shoaled(3, 10, 60, depth[column])
         assert (hm0[column], result.te[1, column]) == pytest.approx((height[0], te[0]), rel=2e-3)
     surf, deep_height = depth < 3, reference.shoaled(3, 10, 60, 1e4)[0]
-    limit = reference.surf_height(deep_height, 10 / reference.TE_OVER_TP, depth[surf], 40 / 197.5 / 50)
+    limit = reference.surf_height(deep_height, 10, depth[surf], 40 / 197.5 / 50)
     assert hm0[surf] == pytest.approx(limit, rel=5e-3)
     assert (result.power[1, surf] < flux / 2).all()
 
@@ -138,7 +149,7 @@ def test_nodes_without_a_depth_take_it_from_a_bathymetry_that_covers_them():
     log = Log()
     result = power_of(write_waves(), write_seabed(np.full((30, 40), -20), 0.05, "EPSG:4326", -9.75, 45.75), log)
     assert result.power == pytest.approx(19.335, rel=2e-3)
-    assert log.warned("mean depth of its cell")
+    assert log.warned("mean depth round it")
     assert power_of(write_waves(), write_seabed(np.full((9, 9), -20)), log).power == pytest.approx(16.822, rel=2e-3)
     assert log.warned("deep water is assumed")
 

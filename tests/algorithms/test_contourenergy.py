@@ -80,6 +80,11 @@ def test_a_model_grids_frame_of_land_is_no_coast(mark):
     assert log.warned("frame of land")
 
 
+def test_land_that_is_no_data_still_has_a_contour_along_it():
+    depth = np.where(np.arange(40) < 30, -beach(), np.nan)
+    assert totals(climate(write_waves(), write_seabed(depth)), DEPTHS="20").length_km[0] == pytest.approx(20, rel=1e-3)
+
+
 def test_a_varied_climate_against_the_plain_sum():
     times = steps(count=3000)
     hm0, te, direction = random_seas(times, 3)

@@ -51,7 +51,7 @@ def test_discharge_near_the_shore_against_the_plain_sum():
     for column in (0, 20, 28):
         depth, slope = result.depth[1, column], 30 / 37.5 / 40
         height = reference.shoaled(hm0, te, 200, depth)[0]
-        height = np.minimum(height, reference.surf_height(deep, te / reference.TE_OVER_TP, depth, slope))
+        height = np.minimum(height, reference.surf_height(deep, te, depth, slope))
         expected = reference.annual_mean(TIMES, reference.goda(height, 2, 45, depth, slope))
         assert result.discharge[1, column] == pytest.approx(expected, rel=0.02)
 

@@ -6,7 +6,7 @@ import pytest
 import rasterio
 import reference
 import xarray
-from support import Log, climate, make_map, power_of, random_seas, read_map, refusal, save, write_waves, years
+from support import Log, climate, make_map, power_of, random_seas, read_map, refusal, save, write_seabed, write_waves, years
 
 TIMES = years(4)
 HM0, TE, DIRECTION = random_seas(TIMES, 7)
@@ -24,6 +24,10 @@ def test_the_bretschneider_row_of_the_methods_table():
     for steady in (result.power_p10, result.power_p90):
         assert steady == pytest.approx(result.power, rel=2e-3)
     assert result.spectral_width == pytest.approx(np.sqrt(gamma(3 / 2) / gamma(5 / 4) ** 2 - 1), rel=1e-3)
+
+
+def test_a_shallow_node_keeps_its_power_on_a_bathymetry_of_its_own_depth():
+    assert power_of(write_waves(dpt=5), write_seabed(np.full((3, 3), -5))).power == pytest.approx(14.719, rel=2e-3)
 
 
 def test_every_band_against_the_plain_sum(shelf):

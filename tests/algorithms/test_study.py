@@ -6,6 +6,7 @@ from pathlib import Path
 import geopandas
 import numpy as np
 import pytest
+import rasterio
 import shapely
 from qgis import core as qgis
 from support import (
@@ -63,6 +64,13 @@ def test_real_era5_with_ten_years(data):
     excess = (extremes.hm0_100 / extremes.observed_max)[np.isfinite(extremes.hm0_100)]
     assert len(excess) > 100
     assert ((excess > 0.95) & (excess < 1.6)).all()
+
+
+def test_real_gebco_in_whole_metres_that_the_waves_cover_in_part(data):
+    waves, seabed = data / "grids/other/cmems_java_patimban_202405.nc", data / "bathymetry/gebco_2024_java_patimban.nc"
+    run("study", WAVES=waves, BATHYMETRY=seabed, EXTENT="107.3,107.8,-6.3,-5.45 [EPSG:4326]", OUTPUT="study")
+    with rasterio.open("study/power.tif") as power:
+        assert next(power.sample([(107.5, -5.5)]))[1] == pytest.approx(0.756, rel=0.01)
 
 
 def test_the_project_opens_styled_after_its_folder_is_moved(inputs):

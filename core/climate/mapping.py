@@ -1,0 +1,109 @@
+"""Tying the map's cells to the hindcast's nodes."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_matrix, diags
+
+from ..arrays import Array
+from ..errors import FileError
+from ..geo.grid import Grid
+from ..geo.sampling import has_weights, interpolate
+from ..geo.seabed import Seabed
+from ..nearshore.links import footprint, link_cells, node_depths
+from ..nearshore.refraction import build_domain, refract
+from ..nearshore.sources import Sources, from_station, hand_over, onto_map
+from ..run import Run
+from ..waves.constants import DEEP_WATER
+from .area import Area
+from .settings import ClimateSettings
+from .writer import ClimateWriter
+
+
+@dataclass(frozen=True)
+class Nodes:
+    grid: Grid
+    wet: Array  # [node]
+    depth: Array  # NaN where the hindcast gives none
+
+
+def write_mapping(settings: ClimateSettings, area: Area, nodes: Nodes, writer: ClimateWriter, run: Run) -> csr_matrix:
+    """Write the map's depths, its links and its transfer, and return the links."""
+    depth = np.full(1, settings.station_depth) if settings.station_depth else nodes.depth
+    seabed, surroundings = area.seabed, area.surroundings
+    if seabed is None or surroundings is None:
+        seabed, links = _hindcast_map(nodes, depth, run)
+        writer.write_map(seabed, depth, links)
+        return links
+
+    refracts = settings.nearshore == "refraction"
+    estimated = _station_depth(area.station, surroundings) if area.station else node_depths(nodes.grid, surroundings)
+    unknown, depth = np.isnan(depth), np.where(np.isnan(depth), estimated, depth)
+    working_depth = np.nan_to_num(depth, nan=DEEP_WATER)
+    if area.station:
+        outer, covered = from_station(area.station, surroundings), seabed.wet
+    else:
+        wet = nodes.wet.reshape(nodes.grid.shape)
+        links = link_cells(nodes.grid, wet, surroundings, run.part(0, 0.2 if refracts else 1))
+        outer, covered = Sources(links, np.ones(surroundings.grid.shape)), footprint(nodes.grid, seabed.grid)
+        if refracts and links.nnz:
+            outer = hand_over(links, nodes.grid, wet, working_depth, surroundings)
+    sources = onto_map(outer, surroundings, seabed, covered)
+    linked = has_weights(sources.links)
+    _report_gaps(settings, linked, seabed, run)
+    _report_depths(depth[unknown & has_weights(csr_matrix(sources.links.T))], run)
+    writer.write_map(seabed, depth, sources.links)
+
+    cells = np.flatnonzero(linked & (sources.trust.ravel() < 1))
+    if refracts and len(cells):
+        run.info(
+            f"Refraction is solved for {len(cells):,} of {linked.sum():,} cells. The rest keep the hindcast's waves."
+        )
+        source_depth = np.where(has_weights(outer.links), outer.links @ working_depth, np.nan).reshape(
+            outer.trust.shape
+        )
+        domain, places = build_domain(seabed, sources.trust, surroundings, outer.trust, source_depth)
+        writer.define_transfer(cells)
+        trust = sources.trust.ravel()[cells]
+        refract(domain, places.ravel()[cells], trust, settings.friction, writer.write_transfer, run.part(0.2, 1))
+    return sources.links
+
+
+def _hindcast_map(nodes: Nodes, depth: Array, run: Run) -> tuple[Seabed, csr_matrix]:
+    if unknown := int((nodes.wet & np.isnan(depth)).sum()):
+        run.assume(
+            f"No depth is known at {unknown:,} of {nodes.wet.sum():,} hindcast nodes, so deep water is assumed. On a "
+            "shelf, power may be up to 15 % off. Give a bathymetry."
+        )
+    links = csr_matrix(diags(nodes.wet.astype(float)))
+    links.eliminate_zeros()
+    depths = np.where(nodes.wet, np.nan_to_num(depth, nan=np.inf), np.nan)
+    return Seabed(nodes.grid, depths.reshape(nodes.grid.shape)), links
+
+
+def _station_depth(station: tuple[float, float], seabed: Seabed) -> Array:
+    lon, lat = np.array(station)[:, None]
+    return interpolate(seabed.water_depth, *seabed.grid.position(*seabed.grid.from_lonlat(lon, lat)))
+
+
+def _report_gaps(settings: ClimateSettings, linked: Array, seabed: Seabed, run: Run) -> None:
+    reached, water = int(linked.sum()), int(seabed.wet.sum())
+    if not reached:
+        cause = "its wet cells and those of the bathymetry do not overlap"
+        raise FileError(settings.waves, cause, "Give both for the same sea, and check the bathymetry's sign")
+    if reached < water:
+        run.assume(
+            f"{water - reached:,} of {water:,} wet cells are left empty: they lie outside the hindcast, or its waves "
+            "have no way to them, as in lakes."
+        )
+
+
+def _report_depths(estimated: Array, run: Run) -> None:
+    if np.isfinite(estimated).any():
+        run.assume("Where the source gives no depth, a node's waves are taken at the bathymetry's mean depth round it.")
+    if deep := int(np.isnan(estimated).sum()):
+        run.assume(
+            f"{deep:,} of the nodes have no depth, and the bathymetry does not cover them: deep water is assumed."
+        )

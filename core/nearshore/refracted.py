@@ -1,0 +1,81 @@
+"""The stored transfer, applied to spectra and to sea states."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, ratio
+from ..climate.node import Kinds
+from ..climate.transfer import ONTO_TRANSFER_PERIODS, TRANSFER_PERIODS, Transfer
+from ..waves.directions import SECTORS, mean_and_spread, sector_shares, sector_shares_or_usual
+from ..waves.dispersion import group_speed
+from ..waves.spectra import period_shares
+
+# Water that no wave reaches keeps this much, so that it still has a period.
+_DARKEST = 1e-10
+
+
+@dataclass(frozen=True)
+class Refracted:
+    transfer: Transfer
+    north: float  # the true bearing of the grid's north
+
+    def power(self, flux: Array) -> Array:
+        """[place, month], from an offshore flux [month, period, sector]."""
+        return _flat(self.transfer.gain) @ _flat(self._as_stored(flux)).T
+
+    def rose(self, flux: Array) -> Array:
+        """[place, sector], from an offshore flux [period, sector]. Each offshore sector arrives as one lobe."""
+        flux = self._as_stored(flux)
+        used = np.flatnonzero(flux.sum(axis=0) > 1e-6 * flux.sum())
+        power, moment = (
+            np.einsum("cps,ps->cs", values, flux)[:, used] for values in (self.transfer.gain, self.transfer.moment)
+        )
+        turn, spread = mean_and_spread(ratio(moment.imag, power, 0.0), ratio(moment.real, power, 0.0))
+        return np.einsum("cs,csd->cd", power, sector_shares(SECTORS[used] + self.north + turn, spread))
+
+    def gains(self, kinds: Kinds, source_speeds: Array, depth: Array) -> Gains:
+        by_period = ((period_shares(kinds.te) * source_speeds) @ ONTO_TRANSFER_PERIODS).astype(np.float32)
+        by_sector = sector_shares_or_usual(kinds.direction - self.north, kinds.spread, kinds.energy)
+        return Gains(self, by_period, by_sector, depth)
+
+    def _as_stored(self, flux: Array) -> Array:
+        """On the transfer's periods, and in sectors from the grid's north."""
+        rotation = sector_shares(SECTORS - self.north, np.zeros(len(SECTORS)))
+        return (ONTO_TRANSFER_PERIODS.T @ flux @ rotation).astype(np.float32)
+
+
+class Gains:
+    """What the transfer makes of some kinds of sea state, as arrays [place, kind]."""
+
+    def __init__(self, refracted: Refracted, by_period: Array, by_sector: Array, depth: Array) -> None:
+        self._refracted, self._by_period, self._depth = refracted, by_period, depth
+        self._spectra = _flat(by_period[:, :, None] * by_sector[:, None, :]).T
+
+    @cached_property
+    def of_flux(self) -> Array:
+        return _flat(self._refracted.transfer.gain) @ self._spectra / self._by_period.sum(axis=1) + _DARKEST
+
+    def of_moment(self, order: int) -> Array:
+        """The gain in ∫ S·T^order df, beyond that of shoaling."""
+        weights = (TRANSFER_PERIODS**order / group_speed(TRANSFER_PERIODS, self._depth[:, None])).astype(np.float32)
+        gained = _flat(self._refracted.transfer.gain * weights[:, :, None]) @ self._spectra
+        return gained / (weights @ self._by_period.T) + _DARKEST
+
+    @cached_property
+    def directions(self) -> tuple[Array, Array]:
+        """The local mean direction and spread."""
+        bearing = np.exp(1j * np.radians(SECTORS + self._refracted.north)).astype(np.complex64)
+        mean = (
+            _flat(self._refracted.transfer.moment * bearing)
+            @ self._spectra
+            / (self.of_flux * self._by_period.sum(axis=1))
+        )
+        return mean_and_spread(mean.imag, mean.real)
+
+
+def _flat(values: Array) -> Array:
+    return values.reshape(len(values), -1)

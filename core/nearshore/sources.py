@@ -1,0 +1,133 @@
+"""Which nodes drive each cell, and where the hindcast hands over to the refraction."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+from scipy.sparse import csr_matrix, diags
+
+from ..arrays import Array
+from ..geo.grid import Grid
+from ..geo.sampling import bilinear, has_weights, normalised, row_sums
+from ..geo.seabed import Seabed
+from ..geo.seaways import nearest_by_water
+from ..waves.dispersion import wave_number
+
+# Trust rises from 0 to 1 between these distances, in node spacings: from land that the hindcast has too, from
+# land that it misses, and from a seabed that differs from its own.
+_FROM_KNOWN_LAND, _FROM_MISSED_LAND, _FROM_MISSED_SEABED = (0.2, 0.6), (0.5, 1.5), (0.3, 1.0)
+# A shoal matters for some kilometres, however coarse the hindcast. Without wind, longer ways would lose too much.
+_LONGEST_SEABED_REACH = 8000  # m
+# The seabed differs where swell of this period travels this much faster or slower than at the nodes.
+_SWELL_PERIOD, _SPEED_MISMATCH = 12.0, 0.07
+_LEAST_WEIGHT = 0.02
+
+
+@dataclass(frozen=True)
+class Sources:
+    links: csr_matrix  # [cell, node]
+    trust: Array  # [row, column]: 1 where the map keeps the nodes' own waves, 0 where it takes the refraction's
+
+
+def hand_over(links: csr_matrix, nodes: Grid, wet_nodes: Array, node_depth: Array, seabed: Seabed) -> Sources:
+    """The hindcast is trusted in open water that it resolves.
+
+    Its nodes by the coast already show shelter, and would be sheltered twice. There, open-water nodes stand in.
+    """
+    grid = seabed.grid
+    spacing = max(*nodes.cell_metres, *grid.cell_metres)
+    known = nodes.values_at(ndimage.binary_dilation(~wet_nodes, np.ones((3, 3), bool)), grid)
+    land = seabed.depth <= 0
+    clear_of_land = np.minimum(
+        _clearance(land & known, grid, spacing, _FROM_KNOWN_LAND),
+        _clearance(land & ~known, grid, spacing, _FROM_MISSED_LAND),
+    )
+    at_nodes = (links @ np.log(wave_number(_SWELL_PERIOD, node_depth))).reshape(grid.shape)
+    here = np.log(wave_number(_SWELL_PERIOD, np.where(seabed.wet, seabed.depth, 1).astype(float)))
+    linked = has_weights(links).reshape(grid.shape)
+    differs = linked & (np.abs(here - at_nodes) > _SPEED_MISMATCH)
+    reach = min(spacing, max(_LONGEST_SEABED_REACH, 2 * max(grid.cell_metres)))
+    trust = np.minimum(clear_of_land, _clearance(differs, grid, reach, _FROM_MISSED_SEABED)) * linked
+    trust = _trust_closed_waters(trust, seabed, linked)
+
+    row, column = grid.position(*grid.from_lonlat(*nodes.lonlat))
+    on_map = bilinear(row.ravel(), column.ravel(), np.ones(grid.shape))
+    is_trusted = ~has_weights(on_map) | (on_map @ np.maximum(clear_of_land, trust).ravel() >= 0.5)
+    kept = trust.ravel()
+    blended = diags(kept) @ links + diags(1 - kept) @ links @ _stand_ins(links, is_trusted)
+    return Sources(spread_by_water(_pruned(blended, kept < 1), seabed, np.inf), trust)
+
+
+def from_station(position: tuple[float, float], seabed: Seabed) -> Sources:
+    """One node drives all the water that is joined to the open sea nearest to it."""
+    grid = seabed.grid
+    bodies, count = ndimage.label(seabed.wet | np.isnan(seabed.depth))
+    sizes = np.bincount(bodies[seabed.wet], minlength=count + 1)
+    is_open = np.isin(np.arange(count + 1), np.r_[bodies[[0, -1]].ravel(), bodies[:, [0, -1]].ravel()])
+    sizes = sizes * is_open if (sizes * is_open).any() else sizes
+    rows, columns = np.nonzero(seabed.wet & (sizes >= sizes.max() / 20)[bodies])
+    (row, column), (height, width) = grid.position(*grid.from_lonlat(*position)), grid.cell_metres
+    nearest = np.argmin(np.hypot((rows - row) * height, (columns - column) * width))
+    linked = seabed.wet & (bodies == bodies[rows[nearest], columns[nearest]])
+    trust = _trust_closed_waters(np.zeros(grid.shape), seabed, linked)
+    return Sources(csr_matrix(linked.reshape(-1, 1).astype(float)), trust)
+
+
+def onto_map(sources: Sources, surroundings: Seabed, seabed: Seabed, covered: Array) -> Sources:
+    """From the surroundings' grid to the map's own, for the cells that are `covered`."""
+    links, trust = sources.links, sources.trust
+    if surroundings is not seabed:
+        grid = seabed.grid
+        row, column = (index.ravel().round(6) for index in surroundings.grid.position(*np.meshgrid(grid.x, grid.y)))
+        mix = bilinear(row, column, has_weights(links).reshape(trust.shape))
+        trust = (mix @ trust.ravel()).reshape(grid.shape)
+        # By the coast, a coarser cell may lie across the land. Those cells take the nodes of the water next to them.
+        whole = (row_sums(mix) > 0.999) & seabed.wet.ravel()
+        whole = whole if whole.any() else has_weights(mix) & seabed.wet.ravel()
+        coarser = surroundings.grid.dx * surroundings.grid.dy > 1.01 * grid.dx * grid.dy
+        reach = (10 if coarser else 2) * max(surroundings.grid.cell_metres)
+        links = spread_by_water(normalised(diags(whole * 1.0) @ mix @ links), seabed, reach)
+    return Sources(normalised(diags((covered & seabed.wet).ravel() * 1.0) @ links), np.where(trust > 0.999, 1, trust))
+
+
+def spread_by_water(links: csr_matrix, seabed: Seabed, reach: float) -> csr_matrix:
+    """Wet cells without nodes take those of the nearest cell by water, within a reach in metres."""
+    linked = has_weights(links).reshape(seabed.grid.shape)
+    donor = nearest_by_water(seabed.wet, seabed.grid.steps, linked, reach).ravel()
+    takers = np.flatnonzero(donor >= 0)
+    return csr_matrix(csr_matrix((np.ones(len(takers)), (takers, donor[takers])), shape=(linked.size,) * 2) @ links)
+
+
+def _clearance(features: Array, grid: Grid, unit: float, ramp: tuple[float, float]) -> Array:
+    if not features.any():
+        return np.ones(grid.shape)
+    distance = ndimage.distance_transform_edt(~features, sampling=grid.cell_metres) / unit
+    rise = np.interp(distance, ramp, (0, 1))
+    return rise**2 * (3 - 2 * rise)
+
+
+def _trust_closed_waters(trust: Array, seabed: Seabed, linked: Array) -> Array:
+    """Water with no open edge and no trusted cell has nothing to drive it, so it keeps the nodes' waves."""
+    bodies, _ = ndimage.label(seabed.wet)
+    drives = (trust >= 1) | ndimage.binary_dilation(np.isnan(seabed.depth), border_value=1)
+    return np.where(linked & ~np.isin(bodies, bodies[drives & seabed.wet]), 1.0, trust)
+
+
+def _stand_ins(links: csr_matrix, is_trusted: Array) -> csr_matrix:
+    """[node, trusted node]. Trust spreads a ring at a time between nodes that share cells, and so never over land."""
+    shared = csr_matrix(links.T @ links)
+    stand_ins, settled = csr_matrix(diags(is_trusted * 1.0)), is_trusted
+    while (ring := normalised(diags(~settled * 1.0) @ shared @ stand_ins)).nnz:
+        stand_ins, settled = stand_ins + _pruned(ring, ~settled), settled | has_weights(ring)
+    return stand_ins + diags(~settled * 1.0)
+
+
+def _pruned(weights: csr_matrix, rows: Array) -> csr_matrix:
+    """Without the slight weights of these rows, which cost as much as great ones. They fade, to leave no seam."""
+    weights = csr_matrix(weights, copy=True)
+    floor = np.minimum(_LEAST_WEIGHT, weights.max(axis=1).toarray().ravel() / 2) * rows
+    floor = np.repeat(floor, np.diff(weights.indptr))
+    weights.data = np.minimum(weights.data, np.maximum(2 * (weights.data - floor), 0))
+    return normalised(weights)
