@@ -27,7 +27,7 @@ class Edges:
         wet = np.isfinite(domain.depth)
         window = [max(int(_SMOOTHING * count), 1) * 2 + 1 for count in wet.shape]
         slopes = domain.gradient(np.log(domain.depth))
-        east, north = (ndimage.uniform_filter(slope, window, mode="nearest").ravel() for slope in slopes)
+        east, north = (ndimage.uniform_filter(slope.mean(axis=0), window, mode="nearest").ravel() for slope in slopes)
         self._seaward = np.where(np.hypot(east, north) > 1e-9, np.degrees(np.arctan2(east, north)), np.nan)
 
     def inflow(self, periods: Array, home: int, cells: Array, directions: Array) -> Array:

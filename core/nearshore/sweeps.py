@@ -53,12 +53,15 @@ class Domain:
         return ndimage.binary_dilation(self.solved) & np.isfinite(self.depth)
 
     def gradient(self, values: Array) -> tuple[Array, Array]:
-        """Eastward and northward, per metre: central, or one-sided beside NaN."""
-        return _derivative(values, self.width, 1), -_derivative(values, self.height, 0)
+        """Eastward and northward, per metre, as [side, row, column]: toward the west or north, and the east or south.
+
+        Beside NaN, both sides have the one that is known.
+        """
+        return _slopes(values, self.width, 1), -_slopes(values, self.height, 0)
 
 
 class Medium:
-    """What the seabed does to some periods, as arrays [cell, period]."""
+    """What the seabed does to some periods, as an array [cell, term, period]."""
 
     def __init__(self, domain: Domain, periods: Array, friction: float) -> None:
         self.domain, self.periods = domain, periods
@@ -69,8 +72,10 @@ class Medium:
             east, north = domain.gradient(np.where(np.isfinite(domain.depth), -np.log(k), np.nan))
             # JONSWAP's bottom friction (Hasselmann et al. 1973).
             loss = friction * (2 * np.pi / period / GRAVITY / np.sinh(np.minimum(k * depth, 30))) ** 2
-            columns.append(np.stack([east, north, loss / group_speed(period, depth)]).reshape(3, -1).astype(np.float32))
-        self.east, self.north, self.loss = np.stack(columns, axis=-1)
+            terms = np.concatenate([east / _STEP, north / _STEP, [loss / group_speed(period, depth)]])
+            columns.append(terms.reshape(5, -1).astype(np.float32))
+        # The gradients of ln c on the cell's west, east, north and south sides, in sectors, and the friction.
+        self.terms = np.stack(columns, axis=-1).transpose(1, 0, 2).copy()
 
 
 Inflow = Callable[[Array, Array], Array]
@@ -114,6 +119,12 @@ class _Sweep:
         directions = np.arange(QUADRANT) + QUADRANT * quadrant
         angle = np.radians(SECTORS[directions])
         self._sin, self._cos = (values.astype(np.float32)[:, None, None] for values in (np.sin(angle), np.cos(angle)))
+        # The waves have crossed a cell's upwind side, so its slope has turned them; the cell's mean slope would run
+        # half a cell ahead. Waves that run along an axis feel both sides of it alike.
+        from_west, from_north = (0.5 + np.clip(2 * part, -0.5, 0.5) for part in (-np.sin(angle), np.cos(angle)))
+        sides = [np.cos(angle) * from_west, np.cos(angle) * (1 - from_west)]
+        sides += [-np.sin(angle) * from_north, -np.sin(angle) * (1 - from_north)]
+        self._turning = np.stack(sides, axis=1).astype(np.float32)
         self._weights = np.stack([np.ones(QUADRANT), np.sin(angle), np.cos(angle)]).astype(np.float32)
         self._mirror = np.s_[:: 1 if quadrant in (0, 3) else -1, :: -1 if quadrant in (0, 1) else 1]
         self._cells = np.arange(domain.depth.size).reshape(domain.depth.shape)[self._mirror]
@@ -168,7 +179,8 @@ class _Sweep:
         spread_out = np.ones(len(medium.periods), np.float32)
         across = np.abs(self._sin) * (self._per_width[cells, None] * spread_out)
         down = np.abs(self._cos) * (self._per_height[cells, None] * spread_out)
-        turning = (self._cos * medium.east[cells] - self._sin * medium.north[cells]) / np.float32(_STEP)
+        terms = medium.terms[cells].transpose(1, 0, 2)
+        turning = (self._turning @ terms[:4].reshape(4, -1)).reshape(across.shape)
         # Each direction turns at its own rate, not at that of its edge, which would lag behind Snell's law.
         clockwise, anticlockwise = np.maximum(turning, 0), np.maximum(-turning, 0)
         if not exits:
@@ -180,7 +192,7 @@ class _Sweep:
             flux[end] += source[cells].transpose(1, 0, 2)
 
         # Thomas's algorithm along the directions. A cell that is not solved for gets nothing.
-        diagonal = across + down + clockwise + anticlockwise + medium.loss[cells]
+        diagonal = across + down + clockwise + anticlockwise + terms[4]
         solved = self._solved[cells, None].astype(np.float32)
         pivot = solved / diagonal[0]
         flux[0] *= pivot
@@ -203,8 +215,8 @@ class _Sweep:
         return flux
 
 
-def _derivative(values: Array, size: Array, axis: int) -> Array:
+def _slopes(values: Array, size: Array, axis: int) -> Array:
     gaps = (np.delete(size, 0, axis) + np.delete(size, -1, axis)) / 2
     slopes = np.pad(np.diff(values, axis=axis) / gaps, [(int(axis == n),) * 2 for n in (0, 1)], constant_values=np.nan)
     before, after = np.delete(slopes, -1, axis), np.delete(slopes, 0, axis)
-    return np.nan_to_num(np.where(np.isnan(before), after, np.where(np.isnan(after), before, (before + after) / 2)))
+    return np.nan_to_num([np.where(np.isnan(before), after, before), np.where(np.isnan(after), before, after)])
