@@ -13,22 +13,21 @@ JONSWAP_TE_OVER_TP = 0.9033
 
 
 def swan_island(folder):
-    """For each of SWAN's sea states: its Hm0 map, ours, and their RMS difference over the offshore height."""
     with rasterio.open(folder / "swan-hm0.tif") as swan:
-        states = [
-            (map(float, re.findall(r"=([\d.]+)", text)), swan.read(n)) for n, text in enumerate(swan.descriptions, 1)
-        ]
-        lon, lat = Transformer.from_crs(swan.crs, 4326, always_xy=True).transform(*swan.xy(75, 75))
-    for (hm0, tp, direction), theirs in states:
-        waves = write_waves(
-            steps(count=2), lon=[lon], lat=[lat], hs=hm0, t0m1=JONSWAP_TE_OVER_TP * tp, dir=direction, spr=25, dpt=300
-        )
-        ours = power_of(waves, folder / "elevation.tif", NEARSHORE="refraction")
-        compared = (ours.depth >= 8) & (ours.depth <= 60)
-        error = np.sqrt(np.mean((ours.hm0 - theirs)[compared] ** 2)) / hm0
-        yield SimpleNamespace(
-            hm0=hm0, tp=tp, direction=direction, theirs=theirs, ours=ours.hm0, depth=ours.depth, error=error
-        )
+        for number, text in enumerate(swan.descriptions, 1):
+            yield beside_swan(folder / "elevation.tif", swan.read(number), *map(float, re.findall(r"=([\d.]+)", text)))
+
+
+def beside_swan(seabed, theirs, hm0, tp, direction):
+    """Both Hm0 maps, and their RMS difference over the offshore height in 8 to 60 m of water."""
+    with rasterio.open(seabed) as raster:
+        lon, lat = Transformer.from_crs(raster.crs, 4326, always_xy=True).transform(*raster.xy(75, 75))
+    sea = {"hs": hm0, "t0m1": JONSWAP_TE_OVER_TP * tp, "dir": direction, "spr": 25, "dpt": 300}
+    ours = power_of(write_waves(steps(count=2), lon=[lon], lat=[lat], **sea), seabed, NEARSHORE="refraction")
+    compared = (ours.depth >= 8) & (ours.depth <= 60)
+    error = np.sqrt(np.mean((ours.hm0 - theirs)[compared] ** 2)) / hm0
+    name = f"{hm0:g} m, {tp:g} s, {direction:g}°"
+    return SimpleNamespace(name=name, hm0=hm0, theirs=theirs, ours=ours.hm0, depth=ours.depth, error=error)
 
 
 def nested_iroise(data, first=(2, 1)):

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..arrays import Array, ratio
+from ..arrays import Array
 from ..waves.directions import mean_and_spread, resultant
 from ..waves.spectra import PERIODS
 
@@ -30,7 +30,7 @@ class Transfer:
 
     def packed(self) -> dict[str, Array]:
         """By the names of the file's variables. The root of the gain keeps deep shadows exact in few bits."""
-        mean = self.moment * ratio(1.0, self.gain, 0.0).astype(np.float32)
+        mean = self.moment / np.maximum(self.gain, 1e-12)
         turn, spread = mean_and_spread(mean.imag, mean.real)
         amplitude, lit = np.sqrt(np.clip(self.gain, 0, 400)), self.gain > 1e-6
         return {"amplitude": amplitude, "turn": ((turn + 180) % 360 - 180) * lit, "spread": spread * lit}

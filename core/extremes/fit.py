@@ -52,28 +52,27 @@ class _Sample:
         self._origin, self._unit, self._years = origin, unit, years
         self._count = np.isfinite(values).sum(axis=1)
         # Missing values sit at the origin, where they add nothing to the sum of y and exactly 1 to that of e^−y.
-        self._x = np.nan_to_num((values.T - origin) / np.maximum(unit, 1e-9))
+        self._x = np.ascontiguousarray(np.nan_to_num((values.T - origin) / np.maximum(unit, 1e-9)), float)
         self._missing = len(self._x) - self._count
         self._lowest, self._highest = self._x.min(axis=0), self._x.max(axis=0)
 
     def fit(self, rates: Array) -> Fit:
         shape, log_scale, best = _search(
-            lambda *point: self._profile(*point)[0], self._count.shape, _STEPS_FOR_THE_ESTIMATE
+            lambda *point: self._profile(*point, self._x)[0], self._count.shape, _STEPS_FOR_THE_ESTIMATE
         )
-        _, log_rate, scale = self._profile(shape, log_scale)
+        _, log_rate, scale = self._profile(shape, log_scale, self._x)
         level = np.stack([_level(shape, scale, log_rate - np.log(rate)) for rate in rates])
         low, high = (np.stack([self._interval_end(best, rate, side) for rate in rates]) for side in (-1, 1))
         low, high = np.fmin(low, level), np.fmax(high, level)
         level, low, high = (self._origin + self._unit * values for values in (level, low, high))
         return Fit(level, low, high, shape)
 
-    def _profile(self, shape: Array, log_scale: Array) -> tuple[Array, Array, Array]:
+    def _profile(self, shape: Array, log_scale: Array, x: Array) -> tuple[Array, Array, Array]:
         """The log-likelihood at the best Λ, ln Λ, and s. The scale counts from the least that holds all the data."""
         scale = np.maximum(-shape * self._lowest, -shape * self._highest) + np.exp(log_scale)
-        y = self._x * (shape / scale)
-        y += 1
-        np.log(y, out=y)
-        y /= -shape
+        y = x * (shape / scale).astype(x.dtype)
+        np.log1p(y, out=y)
+        y *= (-1 / shape).astype(x.dtype)
         sum_of_y = -y.sum(axis=0)
         exposure = np.exp(y, out=y).sum(axis=0) - self._missing if self._years is None else self._years
         log_rate = np.log(self._count / exposure)
@@ -81,10 +80,11 @@ class _Sample:
 
     def _interval_end(self, best: Array, rate: float, side: int) -> Array:
         """The lowest (side −1) or highest level among all parameters whose likelihood is near enough the best."""
-        out_of_reach = 1e6
+        # Single precision is twice as fast. It would blur the flat top of the likelihood, but not its flanks.
+        out_of_reach, x = 1e6, self._x.astype(np.float32)
 
         def reach(shape: Array, log_scale: Array) -> Array:
-            likelihood, log_rate, scale = self._profile(shape, log_scale)
+            likelihood, log_rate, scale = self._profile(shape, log_scale, x)
             slack = likelihood - best + _LIKELIHOOD_DROP
             # The slack is spent on Λ: this series solves n·(u − 1 − ln u) = slack for ln u.
             root = side * np.sqrt(2 * np.maximum(slack, 0) / self._count)

@@ -38,7 +38,8 @@ def hand_over(links: csr_matrix, nodes: Grid, wet_nodes: Array, node_depth: Arra
     """
     grid = seabed.grid
     spacing = max(*nodes.cell_metres, *grid.cell_metres)
-    known = nodes.values_at(ndimage.binary_dilation(~wet_nodes, np.ones((3, 3), bool)), grid)
+    by_a_dry_node = ndimage.binary_dilation(~wet_nodes, np.ones((3, 3), bool))
+    known = nodes.values_at(by_a_dry_node, grid)
     land = seabed.depth <= 0
     clear_of_land = np.minimum(
         _clearance(land & known, grid, spacing, _FROM_KNOWN_LAND),
@@ -55,8 +56,12 @@ def hand_over(links: csr_matrix, nodes: Grid, wet_nodes: Array, node_depth: Arra
     row, column = grid.position(*grid.from_lonlat(*nodes.lonlat))
     on_map = bilinear(row.ravel(), column.ravel(), np.ones(grid.shape))
     is_trusted = ~has_weights(on_map) | (on_map @ np.maximum(clear_of_land, trust).ravel() >= 0.5)
+    # Far up a sound, the waves are the local wind's, and only the hindcast has those.
+    shared = csr_matrix(links.T @ links)
+    is_inner = (shared @ is_trusted == 0) & by_a_dry_node.ravel()
+    trust = np.maximum(trust, _smooth_step((links @ is_inner).reshape(grid.shape), (0.2, 0.8)))
     kept = trust.ravel()
-    blended = diags(kept) @ links + diags(1 - kept) @ links @ _stand_ins(links, is_trusted)
+    blended = diags(kept) @ links + diags(1 - kept) @ links @ _stand_ins(shared, is_trusted, is_inner)
     return Sources(spread_by_water(_pruned(blended, kept < 1), seabed, np.inf), trust)
 
 
@@ -104,7 +109,11 @@ def _clearance(features: Array, grid: Grid, unit: float, ramp: tuple[float, floa
     if not features.any():
         return np.ones(grid.shape)
     distance = ndimage.distance_transform_edt(~features, sampling=grid.cell_metres) / unit
-    rise = np.interp(distance, ramp, (0, 1))
+    return _smooth_step(distance, ramp)
+
+
+def _smooth_step(values: Array, ramp: tuple[float, float]) -> Array:
+    rise = np.interp(values, ramp, (0, 1))
     return rise**2 * (3 - 2 * rise)
 
 
@@ -115,13 +124,12 @@ def _trust_closed_waters(trust: Array, seabed: Seabed, linked: Array) -> Array:
     return np.where(linked & ~np.isin(bodies, bodies[drives & seabed.wet]), 1.0, trust)
 
 
-def _stand_ins(links: csr_matrix, is_trusted: Array) -> csr_matrix:
+def _stand_ins(shared: csr_matrix, is_trusted: Array, is_inner: Array) -> csr_matrix:
     """[node, trusted node]. Trust spreads a ring at a time between nodes that share cells, and so never over land."""
-    shared = csr_matrix(links.T @ links)
-    stand_ins, settled = csr_matrix(diags(is_trusted * 1.0)), is_trusted
+    stand_ins, settled = csr_matrix(diags(is_trusted * 1.0)), is_trusted | is_inner
     while (ring := normalised(diags(~settled * 1.0) @ shared @ stand_ins)).nnz:
         stand_ins, settled = stand_ins + _pruned(ring, ~settled), settled | has_weights(ring)
-    return stand_ins + diags(~settled * 1.0)
+    return stand_ins + diags((is_inner | ~settled) * 1.0)
 
 
 def _pruned(weights: csr_matrix, rows: Array) -> csr_matrix:

@@ -98,7 +98,9 @@ def solve(medium: Medium, home: int, inflow: Inflow, check: Callable[[], None]) 
         sweep = _Sweep(medium, quadrant, drives=number == 0, inflow=inflow if quadrant in unvisited else None)
         unvisited.discard(quadrant)
         sources, waiting[quadrant] = waiting[quadrant], {}
-        strength = sum((source.max(axis=(1, 2)) for source in sources.values()), np.zeros(shape[0], np.float32))
+        strength = sum(
+            (source.reshape(len(source), -1).max(axis=1) for source in sources.values()), np.zeros(shape[0], np.float32)
+        )
         first = sweep.first_diagonal(strength * cell_size > _NEGLIGIBLE)
         if first is None:
             continue

@@ -95,16 +95,18 @@ def _percentiles(seas: LocalSeas) -> list[Array]:
     """Each state's time is spread over the powers it stands for, so that the bins leave no steps in the map."""
     # Power goes as Hm0²·Te, and a bin is about as wide in Te as in Hm0.
     blur = np.sqrt(5) * np.minimum(seas.sample.blur, 0.2) + 1e-4
-    middle = np.log(np.maximum(seas.power, 1e-9), dtype=float)
-    edges = np.concatenate([middle - blur, middle + blur], axis=1)
-    density = seas.sample.shares / (2 * blur)
-    order = np.argsort(edges, axis=1)
-    edges = np.take_along_axis(edges, order, 1)
-    slope = np.cumsum(np.r_[density, -density][order], axis=1)[:, :-1]
+    # Sorting integers that carry their own index is several times quicker than an argsort.
+    index_bits, step = (2 * len(blur) - 1).bit_length(), 2.0**-16
+    ends = np.rint(blur / step).astype(np.int64)
+    centre = (np.log(np.maximum(seas.power, 1e-9)) / step).astype(np.int64)
+    keys = np.concatenate([centre - ends, centre + ends], axis=1) << index_bits | np.arange(2 * len(blur))
+    keys.sort(axis=1)
+    edges, density = keys >> index_bits, seas.sample.shares / (2 * ends)
+    slope = np.cumsum(np.r_[density, -density][keys & (2**index_bits - 1)], axis=1)[:, :-1]
     below = np.cumsum(slope * np.diff(edges, axis=1), axis=1)
     places, results = np.arange(len(edges)), []
     for percent in _PERCENTILES:
-        step = np.argmax(below >= percent / 100, axis=1)
-        overshoot = ratio(below[places, step] - percent / 100, slope[places, step], 0.0)
-        results.append(np.exp(edges[places, step + 1] - overshoot))
+        last = np.argmax(below >= percent / 100, axis=1)
+        overshoot = ratio(below[places, last] - percent / 100, slope[places, last], 0.0)
+        results.append(np.exp(step * (edges[places, last + 1] - overshoot)))
     return results

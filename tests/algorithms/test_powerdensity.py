@@ -6,7 +6,19 @@ import pytest
 import rasterio
 import reference
 import xarray
-from support import Log, climate, make_map, power_of, random_seas, read_map, refusal, save, write_seabed, write_waves, years
+from support import (
+    Log,
+    climate,
+    make_map,
+    power_of,
+    random_seas,
+    read_map,
+    refusal,
+    save,
+    write_seabed,
+    write_waves,
+    years,
+)
 
 TIMES = years(4)
 HM0, TE, DIRECTION = random_seas(TIMES, 7)

@@ -215,3 +215,14 @@ def test_against_swan(data):
 def test_nested_in_a_thinned_hindcast_it_beats_interpolation_near_the_coast(data):
     errors = nested_iroise(data).errors
     assert errors["refraction"] < min(errors["interpolation"], errors["shoaling"])
+
+
+def test_far_up_a_sound_the_hindcasts_own_wind_sea_is_kept():
+    elevation = np.full((50, 150), 30.0)
+    elevation[:, :40] = elevation[22:28] = -200
+    elevation[:, -3:] = 30
+    lon, lat = np.arange(-9.45, -8, 0.1), np.arange(44.85, 45.3, 0.1)
+    heights = np.where(lon < -9.1, 3, np.where(np.isclose(lat, 45.05)[:, None], 0.6, np.nan))
+    waves = write_waves(lon=lon, lat=lat, hs=heights, t0m1=4, dir=np.where(lon < -9.1, 270, 0)[None], dpt=200)
+    result = power_of(waves, write_seabed(elevation, 0.01, "EPSG:4326", -9.5, 45.3), **REFRACTION)
+    assert result.hm0[22:28, 80:140] == pytest.approx(0.6, rel=0.01)
