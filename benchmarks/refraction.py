@@ -12,23 +12,15 @@ import subprocess
 import sys
 import tempfile
 import time
-import warnings
 from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Any
 
 import numpy as np
+from harness import DATA, ROOT, coasts, start, support
 from matplotlib.figure import Figure
 
-ROOT = Path(__file__).resolve().parents[1]
-DATA = Path(os.environ.get("WAVEATLAS_DATA", ROOT.parent / "shared" / "data")).absolute()
 IMAGES = ROOT / "docs" / "images"
-sys.path.insert(0, str(ROOT / "tests"))
-
-import coasts  # noqa: E402
-import support  # noqa: E402
-
-from waveatlas.tools.headless import start_qgis  # noqa: E402
 
 SWAN_INPUT = """\
 PROJECT 'island' '1'
@@ -69,9 +61,9 @@ def timed_climate(elevation: np.ndarray, cell: float) -> float:
     directions = np.random.default_rng(2).uniform(0, 360, len(times))
     waves = support.write_waves(times, lon=[-9.0], lat=[45.0], hs=hm0, t0m1=te, dir=directions, dpt=300)
     seabed = support.write_seabed(elevation, cell, west=485_000)
-    start = time.perf_counter()
+    began = time.perf_counter()
     support.climate(waves, seabed, NEARSHORE="refraction")
-    return time.perf_counter() - start
+    return time.perf_counter() - began
 
 
 def run_swan(elevation: np.ndarray, hm0: float, tp: float, direction: float) -> tuple[np.ndarray, float]:
@@ -79,9 +71,9 @@ def run_swan(elevation: np.ndarray, hm0: float, tp: float, direction: float) -> 
     sides = "\n".join(f"BOUNDSPEC SIDE {side} CCW CONSTANT PAR {hm0} {tp} {direction} 25" for side in "NWSE")
     Path("INPUT").write_text(SWAN_INPUT.format(sides=sides))
     np.savetxt("depth.txt", -elevation, "%.2f")
-    start = time.perf_counter()
+    began = time.perf_counter()
     subprocess.run(["swan.exe"], check=True, capture_output=True)
-    seconds = time.perf_counter() - start
+    seconds = time.perf_counter() - began
     heights = np.array(Path("hm0.txt").read_text().split(), float).reshape(elevation.shape)
     return heights, seconds
 
@@ -105,8 +97,7 @@ def swan() -> None:
 
 def measure(cells: int) -> tuple[int, float, float, float]:
     """In a process of its own, so that the peak memory is this size's."""
-    start_qgis()
-    warnings.simplefilter("ignore", DeprecationWarning)
+    start()
     elevation = synthetic_island(cells)
     seconds = timed_climate(elevation, 30_000 / cells)
     gigabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
@@ -156,8 +147,7 @@ def draw(name: str, rows: list[tuple[str, str, np.ndarray, np.ndarray, float]]) 
 
 
 if __name__ == "__main__":
-    start_qgis()
-    warnings.simplefilter("ignore", DeprecationWarning)
+    start()
     parts = {"swan": swan, "scale": scale, "nest": nest}
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)

@@ -56,7 +56,7 @@ def nested_iroise(data, first=(2, 1)):
     km = np.hypot((rows[..., None] - land[:, 0]) * 4.17, (columns[..., None] - land[:, 1]) * 4.21).min(axis=-1)
     coastal = (km <= 10) & np.isfinite([truth.hm0, *maps.values()]).all(axis=0) & inner
     errors = {name: np.sqrt(np.mean((values - truth.hm0)[coastal] ** 2)) for name, values in maps.items()}
-    wind_sea = ((full.tws * full.hs**2).mean("time") / (full.hs**2).mean("time")).to_numpy()[::-1]
+    wind_sea = ((full.tws * full.hs**2).fillna(0).mean("time") / (full.hs**2).mean("time")).to_numpy()[::-1]
     return SimpleNamespace(truth=truth.hm0, maps=maps, coastal=coastal, errors=errors, wind_sea=wind_sea)
 
 

@@ -58,7 +58,9 @@ class _Sample:
 
     def fit(self, rates: Array) -> Fit:
         shape, log_scale, best = _search(
-            lambda *point: self._profile(*point, self._x)[0], self._count.shape, _STEPS_FOR_THE_ESTIMATE
+            lambda shape, log_scale: self._profile(shape, log_scale, self._x)[0],
+            self._count.shape,
+            _STEPS_FOR_THE_ESTIMATE,
         )
         _, log_rate, scale = self._profile(shape, log_scale, self._x)
         level = np.stack([_level(shape, scale, log_rate - np.log(rate)) for rate in rates])

@@ -20,10 +20,11 @@ from .storms import Storms, local_storms
 
 EXTREME_METHODS = ("auto", "gev", "pot")
 
-SHORT_RECORD, AT_BOUND, FAR_BEYOND, DEPTH_LIMITED = 1, 2, 8, 16
+SHORT_RECORD, AT_BOUND, POOR_FIT, FAR_BEYOND, DEPTH_LIMITED = 1, 2, 4, 8, 16
 QUALITY_FLAGS = {
     SHORT_RECORD: "under 20 years of record",
     AT_BOUND: "the fit's shape is at its bound",
+    POOR_FIT: "the record holds a sea above the height of a period twice its length or more",
     FAR_BEYOND: "a return period over five times the record",
     DEPTH_LIMITED: "the depth limits the height",
 }
@@ -114,11 +115,12 @@ def _bands(climate: Climate, cells: Array, plan: _Plan) -> dict[str, Array]:
         spread[fitted] = values
         return spread
 
-    bands, depth_limited = {}, np.zeros(len(cells), bool)
+    bands, (depth_limited, exceeded) = {}, np.zeros((2, len(cells)), bool)
     for period, *levels in zip(plan.periods, fit.level, fit.low, fit.high):
         unbroken = [on_all_cells(values) for values in levels]
         level, low, high = map(limited, unbroken)
         depth_limited |= level < 0.99 * unbroken[0]
+        exceeded |= (observed > unbroken[0]) & (period >= 2 * record)
         bands[f"hm0_{period:g}"] = level
         bands[f"hm0_{period:g}_low"] = np.minimum(low, level)
         bands[f"hm0_{period:g}_high"] = np.maximum(high, level)
@@ -126,6 +128,7 @@ def _bands(climate: Climate, cells: Array, plan: _Plan) -> dict[str, Array]:
     quality = (
         SHORT_RECORD * (record < _NEARLY * LONG_RECORD)
         + AT_BOUND * on_all_cells(fit.at_bound)
+        + POOR_FIT * exceeded
         + FAR_BEYOND * (_NEARLY * plan.periods[-1] > _FURTHEST_REACH * record)
         + DEPTH_LIMITED * depth_limited
     )
@@ -180,6 +183,11 @@ def _state_assumptions(climate: Climate, bands: dict[str, Array], cells: int, pl
         )
     if count := int((quality & AT_BOUND).astype(bool).sum()):
         run.assume(f"In {count:,} cells the fitted shape is at its bound. The band 'quality' marks them.")
+    if count := int((quality & POOR_FIT).astype(bool).sum()):
+        run.assume(
+            f"In {count:,} cells the record already holds a sea above a return level, as a rare hurricane can. "
+            "Design with at least 'observed_max' there."
+        )
     if count := int((quality & DEPTH_LIMITED).astype(bool).sum()):
         run.assume(
             f"In {count:,} cells the depth at mean sea level limits the extremes. Tide and surge would raise them."

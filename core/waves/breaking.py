@@ -11,7 +11,7 @@ from .dispersion import deep_wavelength
 STEEPEST_SEABED = 0.1
 
 # Goda's floor of 0.92 is a regular wave's shoaling coefficient at h/L0 = 0.2, where his formula sets in.
-# A spectrum's is 0.94 there; the lower value would cut a step into the map, far outside the surf.
+# A spectrum's is near 0.94 there; the lower value would cut a step into the map, far outside the surf.
 _LEAST_PEAK = 0.94
 
 

@@ -29,7 +29,7 @@ def test_gev_is_scipys_fit_to_the_maxima_of_whole_winters():
     assert result.hmax_100 == pytest.approx(2 * result.hm0_100)
     assert result.observed_max == pytest.approx(maxima.max(), abs=1e-3)
     assert (result.years == 24).all()
-    assert (result.quality == 0).all()
+    assert (result.quality == 4 * (maxima.max() > peer.isf(0.02))).all()
 
 
 def test_pot_is_scipys_fit_to_the_declustered_peaks():

@@ -61,9 +61,12 @@ def test_real_era5_with_ten_years(data):
     assert files_in("study") == FILES
     assert 8.5 < np.nanmax(read_map("study/power.tif").power) < 9.25
     extremes = read_map("study/extremes.tif")
-    excess = (extremes.hm0_100 / extremes.observed_max)[np.isfinite(extremes.hm0_100)]
+    fitted = np.isfinite(extremes.hm0_100)
+    excess, quality = (extremes.hm0_50 / extremes.observed_max)[fitted], extremes.quality[fitted].astype(int)
     assert len(excess) > 100
-    assert ((excess > 0.95) & (excess < 1.6)).all()
+    assert (excess < 1.6).all()
+    assert (quality[excess < 1] & 4).all()
+    assert (extremes.hm0_100_high >= extremes.observed_max)[fitted].all()
 
 
 def test_real_gebco_in_whole_metres_that_the_waves_cover_in_part(data):

@@ -1,0 +1,23 @@
+"""QGIS, the real files and the tests' helpers, for the benchmarks."""
+
+import os
+import sys
+import warnings
+from pathlib import Path
+
+from waveatlas.tools.headless import start_qgis
+
+ROOT = Path(__file__).resolve().parents[1]
+DATA = Path(os.environ.get("WAVEATLAS_DATA", ROOT.parent / "shared" / "data")).absolute()
+sys.path.insert(0, str(ROOT / "tests"))
+
+import coasts  # noqa: E402
+import reference  # noqa: E402
+import support  # noqa: E402
+
+__all__ = ["DATA", "ROOT", "coasts", "reference", "start", "support"]
+
+
+def start() -> None:
+    start_qgis()
+    warnings.simplefilter("ignore", DeprecationWarning)  # QGIS turns them on, and the libraries have their own
