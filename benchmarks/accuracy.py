@@ -29,9 +29,7 @@ def power() -> None:
         cge = xarray.concat([xarray.load_dataset(file).cge for file in sorted(folder.glob("*.nc"))], "time")
         own = 1.025 * reference.annual_mean(cge.time.to_index(), cge.to_numpy())[::-1]
         errors = np.abs(support.power_of(folder).power / own - 1)[own > 3]
-        print(
-            f"WW3's own flux: {np.mean(errors < 0.04):.1%} of {len(errors)} cells within 4 %, median {np.median(errors):.1%}"
-        )
+        print(f"WW3's flux: {np.mean(errors < 0.04):.1%} of {len(errors)} within 4 %, median {np.median(errors):.1%}")
         ours = support.power_of(DATA / "grids/era5-colombia").power[:2]
         print("ERA5:", worst(ours, np.array([[9.201, 7.238, 5.636], [7.125, 4.654, 2.698]])))
 

@@ -65,7 +65,9 @@ def choose_area(settings: ClimateSettings, record: Record, run: Run) -> Area:
     whole = to_seabed(bathymetry, settings.vertical, settings.datum_offset, window.grid, record.wet_nodes(window), run)
     seabed = surroundings = resample(whole, map_grid)
     if not seabed.wet.any():
-        raise FileError(bathymetry.path, "it has no cell below sea level on the map", "Choose an extent over the sea")
+        raise FileError(
+            bathymetry.path, "the map has no cell below sea level", "Choose an extent over the sea, or smaller cells"
+        )
     if settings.extent:
         cell_area = max(
             np.prod(map_grid.cell_metres),

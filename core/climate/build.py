@@ -46,6 +46,8 @@ def build_climate(settings: ClimateSettings, output: Path, staging: Staging, run
         if not hours.any():
             cause = f"it has no waves in the map's area ({describe_bounds(grid.bounds)}), only land or gaps"
             raise FileError(record.name, cause, "Give waves that cover the sea there")
+        if record.without_direction and record.has("direction") and settings.direction is None:
+            run.assume(f"{record.without_direction:,} sea states lack a direction, and are spread like the others.")
         links = write_mapping(settings, area, Nodes(grid, hours.any(axis=0), depth), writer, run.part(folded, 1))
         inputs.append(report_coverage(record, hours[:, np.unique(links.indices)], run))
         run.info(inputs[-1])
@@ -70,7 +72,7 @@ def _fold_record(
         with record.months(window.part(rows, slice(0, grid.columns))) as months:
             for seas in months:
                 if settings.direction is not None:
-                    seas.direction[:] = settings.direction % 360
+                    seas.direction[np.isnan(seas.direction)] = settings.direction % 360
                 writer.write_month(nodes, fold.add(seas, run))
                 steps_done += len(seas.times)
                 tile_run.advance(0.9 * steps_done / len(record.times))

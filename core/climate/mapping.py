@@ -13,13 +13,15 @@ from ..geo.grid import Grid
 from ..geo.sampling import has_weights, interpolate
 from ..geo.seabed import Seabed
 from ..nearshore.links import footprint, link_cells, node_depths
-from ..nearshore.refraction import build_domain, refract
+from ..nearshore.refraction import pose, refract
 from ..nearshore.sources import Sources, from_station, hand_over, onto_map
 from ..run import Run
 from ..waves.constants import DEEP_WATER
 from .area import Area
 from .settings import ClimateSettings
 from .writer import ClimateWriter
+
+_INSHORE_STATION = 40  # m of water
 
 
 @dataclass(frozen=True)
@@ -61,13 +63,14 @@ def write_mapping(settings: ClimateSettings, area: Area, nodes: Nodes, writer: C
         run.info(
             f"Refraction is solved for {len(cells):,} of {linked.sum():,} cells. The rest keep the hindcast's waves."
         )
-        source_depth = np.where(has_weights(outer.links), outer.links @ working_depth, np.nan).reshape(
-            outer.trust.shape
-        )
-        domain, places = build_domain(seabed, sources.trust, surroundings, outer.trust, source_depth)
+        problem = pose(cells, seabed, sources, surroundings, outer, working_depth)
         writer.define_transfer(cells)
-        trust = sources.trust.ravel()[cells]
-        refract(domain, places.ravel()[cells], trust, settings.friction, writer.write_transfer, run.part(0.2, 1))
+        refract(problem, settings.friction, writer.write_transfer, run.part(0.2, 1))
+        if area.station and working_depth[0] < _INSHORE_STATION and np.isfinite(estimated[0]):
+            run.assume(
+                f"The station stands in {working_depth[0]:.0f} m of water within the bathymetry, but drives its edges. "
+                "The way in weakens its waves a second time, so the map reads low. Use a station further out."
+            )
     return sources.links
 
 

@@ -53,13 +53,9 @@ def settle(settings: ClimateSettings, record: Record, run: Run) -> ClimateSettin
     run.assume(
         "The source has no spectra, so each sea state is a Bretschneider spectrum, which the spectral width echoes."
     )
-    if record.has("direction"):
-        settings = replace(settings, direction=None)
-    elif settings.direction is not None:
-        run.assume(
-            f"The source has no directions. Every sea state is taken to come from {settings.direction:g}°, as was set."
-        )
-    else:
+    if settings.direction is not None:
+        run.assume(f"Sea states without a direction are taken to come from {settings.direction:g}°, as was set.")
+    elif not record.has("direction"):
         run.assume("The source has no directions, so direction, directionality and shoreward energy are left empty.")
     has_directions = record.has("direction") or settings.direction is not None
 

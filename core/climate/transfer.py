@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_matrix
 
 from ..arrays import Array
 from ..waves.directions import mean_and_spread, resultant
@@ -17,6 +18,9 @@ ONTO_TRANSFER_PERIODS = np.stack(
     [np.interp(np.log(PERIODS), np.log(TRANSFER_PERIODS), unit) for unit in np.eye(len(TRANSFER_PERIODS))], axis=1
 ).astype(np.float32)
 
+# A sector that hardly reaches a node says nothing of the water round it, and must not be divided by.
+_DARK, _GREATEST_REMAINDER = 0.05, 3.0
+
 
 @dataclass(frozen=True)
 class Transfer:
@@ -27,6 +31,20 @@ class Transfer:
 
     def __getitem__(self, places: Array) -> Transfer:
         return Transfer(self.gain[places], self.moment[places])
+
+    def mixed(self, weights: csr_matrix) -> Transfer:
+        """At other places, by their weights [other place, place]."""
+        gain, moment = (
+            (weights.astype(np.float32) @ values.reshape(len(values), -1)).reshape(-1, *values.shape[1:])
+            for values in (self.gain, self.moment)
+        )
+        return Transfer(gain, moment)
+
+    def beyond(self, earlier: Transfer) -> Transfer:
+        """What remains of this transfer for waves that have been through the earlier one."""
+        scale = 1 / np.maximum(earlier.gain, np.maximum(self.gain / np.maximum(self.gain, _GREATEST_REMAINDER), _DARK))
+        unturn = np.where(earlier.gain > _DARK, earlier.moment.conj() / np.maximum(np.abs(earlier.moment), 1e-9), 1)
+        return Transfer(self.gain * scale, self.moment * scale * unturn)
 
     def packed(self) -> dict[str, Array]:
         """By the names of the file's variables. The root of the gain keeps deep shadows exact in few bits."""

@@ -36,7 +36,10 @@ def resample(seabed: Seabed, target: Grid) -> Seabed:
         row, column = (round(float(index)) for index in grid.position(target.x[0], target.y[0]))
         return Seabed(target, seabed.depth[row : row + target.rows, column : column + target.columns])
     if target.dx * target.dy < grid.dx * grid.dy:
-        return Seabed(target, _warp(seabed.depth, grid, target, Resampling.bilinear))
+        # The coast stays where it is: interpolation would drown a breakwater in the water beside it.
+        nearest = _warp(seabed.depth, grid, target, Resampling.nearest)
+        smooth = _warp(seabed.water_depth, grid, target, Resampling.bilinear)
+        return Seabed(target, np.where((nearest > 0) & np.isfinite(smooth), smooth, nearest))
     return _coarsened(seabed, target)
 
 

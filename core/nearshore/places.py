@@ -67,12 +67,7 @@ class Places:
     def _transfer(self, places: Array) -> Transfer:
         mix = self.mix[places]
         cells = np.unique(mix.indices)
-        at_cells, mix = self.climate.transfer_at(cells), mix[:, cells].astype(np.float32)
-        gain, moment = (
-            (mix @ values.reshape(len(cells), -1)).reshape(-1, *values.shape[1:])
-            for values in (at_cells.gain, at_cells.moment)
-        )
-        return Transfer(gain, moment)
+        return self.climate.transfer_at(cells).mixed(mix[:, cells])
 
 
 class _Nodes:

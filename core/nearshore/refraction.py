@@ -4,18 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 from scipy import ndimage
+from scipy.sparse import csr_matrix, diags
 
 from ..arrays import Array, batches
 from ..climate.transfer import TRANSFER_PERIODS, Transfer
-from ..geo.sampling import interpolate
+from ..geo.sampling import has_weights, interpolate, normalised, row_sums
 from ..geo.seabed import Seabed
 from ..run import Run
 from ..waves.directions import SECTORS
 from .edges import Edges
+from .sources import Sources
 from .sweeps import QUADRANT, Domain, Medium, solve
 
 FRICTION = 0.038  # m²/s³, JONSWAP's value for swell
@@ -27,13 +30,19 @@ _THREADS = 2
 Store = Callable[[slice, slice, slice, Transfer], None]  # of some cells, periods and sectors
 
 
-def build_domain(
-    seabed: Seabed, trust: Array, surroundings: Seabed, outer_trust: Array, source_depth: Array
-) -> tuple[Domain, Array]:
-    """The map's cells inside those of the surroundings, and where in that grid each cell of the map is.
+@dataclass(frozen=True)
+class Problem:
+    domain: Domain
+    cells: Array  # where in the domain the cells to store are
+    trust: Array  # [cell]
+    links: csr_matrix  # [cell, node]
+    anchors: csr_matrix  # [node, cell of the domain]: the mean over the cell of each node that has felt the seabed
 
-    `outer_trust` and `source_depth` are on the grid of the surroundings.
-    """
+
+def pose(
+    cells: Array, seabed: Seabed, sources: Sources, surroundings: Seabed, around: Sources, node_depth: Array
+) -> Problem:
+    """The problem for these cells of the map, on a grid that holds the map inside its coarser surroundings."""
     grid, outer = seabed.grid, surroundings.grid
     x, widths, columns = _axis(grid.x, grid.dx, outer.bounds[::2], outer.dx)
     south_up, heights, rows = _axis(-grid.y, grid.dy, (-outer.bounds[3], -outer.bounds[1]), outer.dy)
@@ -43,19 +52,22 @@ def build_domain(
     def sampled(values: Array) -> Array:
         return interpolate(values, *position).reshape(shape)
 
-    depth = np.where(
-        sampled(np.where(np.isnan(surroundings.depth), np.nan, surroundings.wet)) < 0.5,
-        0,
-        sampled(surroundings.water_depth),
-    )
+    def nearest(values: Array) -> Array:
+        row, column = (
+            np.clip(np.floor(index + 0.5), 0, count - 1).astype(int) for index, count in zip(position, outer.shape)
+        )
+        return values[row, column].reshape(shape)
+
+    depth = np.where(nearest(surroundings.wet), sampled(surroundings.water_depth), nearest(surroundings.depth))
     depth[rows, columns] = seabed.depth
     # Unsurveyed cells are like the nearest known ones, so that waves reach the edge of a survey.
     depth = depth[tuple(ndimage.distance_transform_edt(np.isnan(depth), return_distances=False, return_indices=True))]
     depth = np.where(depth > 0, depth, np.nan).astype(np.float32)
-    driven = sampled(outer_trust) > 0.999
-    driven[rows, columns] = trust >= 1
+    driven = sampled(around.trust) > 0.999
+    driven[rows, columns] = sources.trust >= 1
 
     rim = np.r_[depth[[0, -1]].ravel(), depth[:, [0, -1]].ravel()]
+    source_depth = np.where(has_weights(around.links), around.links @ node_depth, np.nan).reshape(outer.shape)
     across, up = (np.abs(step) for step in outer.steps)
     domain = Domain(
         depth=depth,
@@ -65,11 +77,16 @@ def build_domain(
         # The deepest edge takes the source's waves as they are.
         edge_depth=np.fmin(sampled(source_depth), np.fmax.reduce(rim)).astype(np.float32),
     )
-    return domain, np.arange(depth.size).reshape(shape)[rows, columns]
+    owner = np.full(depth.size, -1) if around.anchors is None else nearest(around.anchors).ravel()
+    owned = np.flatnonzero((owner >= 0) & np.isfinite(depth).ravel())
+    anchors = csr_matrix((np.ones(len(owned)), (owner[owned], owned)), shape=(len(node_depth), depth.size))
+    places = np.arange(depth.size).reshape(shape)[rows, columns].ravel()
+    return Problem(domain, places[cells], sources.trust.ravel()[cells], sources.links[cells], normalised(anchors))
 
 
-def refract(domain: Domain, cells: Array, trust: Array, friction: float, store: Store, run: Run) -> None:
-    """Store the transfer to these cells of the domain, blended toward none as the trust in the hindcast rises."""
+def refract(problem: Problem, friction: float, store: Store, run: Run) -> None:
+    """Store the transfer to the cells, blended toward none as the trust in the hindcast rises."""
+    domain, cells = problem.domain, problem.cells
     edges = Edges(domain)
     groups = list(batches(len(TRANSFER_PERIODS), _CELL_PERIODS_AT_ONCE // domain.depth.size))
 
@@ -77,18 +94,36 @@ def refract(domain: Domain, cells: Array, trust: Array, friction: float, store: 
         moments = solve(medium, home, partial(edges.inflow, medium.periods, home), run.check)
         sectors = slice(home * QUADRANT, (home + 1) * QUADRANT)
         from_sector = np.exp(-1j * np.radians(SECTORS[sectors])).astype(np.complex64)
-        for batch in batches(len(cells), 65_536):
+        at_nodes = _at_nodes(problem, moments, from_sector)
+        for batch in batches(len(cells), 16_384):
             run.check()
-            gain, sine, cosine = moments[cells[batch]].transpose(1, 0, 3, 2)
-            kept = trust[batch, None, None].astype(np.float32)
-            turn = (cosine + 1j * sine) * from_sector
-            store(batch, periods, sectors, Transfer(kept + (1 - kept) * gain, kept + (1 - kept) * turn))
+            transfer = _as_transfer(moments[cells[batch]], from_sector)
+            if at_nodes:
+                transfer = transfer.beyond(at_nodes.mixed(problem.links[batch]))
+            kept = problem.trust[batch, None, None].astype(np.float32)
+            blended = Transfer(kept + (1 - kept) * transfer.gain, kept + (1 - kept) * transfer.moment)
+            store(batch, periods, sectors, blended)
 
     with ThreadPoolExecutor(_THREADS) as pool:
         for number, periods in enumerate(groups):
             medium = Medium(domain, TRANSFER_PERIODS[periods], friction)
             for done, _ in enumerate(pool.map(partial(solve_quadrant, medium, periods), range(4)), 1):
                 run.advance((number + done / 4) / len(groups))
+
+
+def _as_transfer(moments: Array, from_sector: Array) -> Transfer:
+    gain, sine, cosine = moments.transpose(1, 0, 3, 2)
+    return Transfer(gain, (cosine + 1j * sine) * from_sector)
+
+
+def _at_nodes(problem: Problem, moments: Array, from_sector: Array) -> Transfer | None:
+    """What the way to each node has already done to its waves, and must not do again."""
+    if not problem.anchors.nnz:
+        return None
+    solved = csr_matrix(problem.anchors @ diags(problem.domain.solved.ravel() * 1.0)).astype(np.float32)
+    felt = _as_transfer((solved @ moments.reshape(len(moments), -1)).reshape(-1, *moments.shape[1:]), from_sector)
+    untouched = (1 - row_sums(solved))[:, None, None]
+    return Transfer(felt.gain + untouched, felt.moment + untouched)
 
 
 def _axis(centres: Array, size: float, ends: tuple[float, ...], outer_size: float) -> tuple[Array, Array, slice]:

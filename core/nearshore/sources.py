@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.sparse import csr_matrix, diags
 
-from ..arrays import Array
+from ..arrays import Array, ratio
 from ..geo.grid import Grid
 from ..geo.sampling import bilinear, has_weights, normalised, row_sums
 from ..geo.seabed import Seabed
@@ -29,6 +29,8 @@ _LEAST_WEIGHT = 0.02
 class Sources:
     links: csr_matrix  # [cell, node]
     trust: Array  # [row, column]: 1 where the map keeps the nodes' own waves, 0 where it takes the refraction's
+    # [row, column]: the node whose cell this is, if its waves have already crossed the refracted seabed; else −1
+    anchors: Array | None = None
 
 
 def hand_over(links: csr_matrix, nodes: Grid, wet_nodes: Array, node_depth: Array, seabed: Seabed) -> Sources:
@@ -45,12 +47,14 @@ def hand_over(links: csr_matrix, nodes: Grid, wet_nodes: Array, node_depth: Arra
         _clearance(land & known, grid, spacing, _FROM_KNOWN_LAND),
         _clearance(land & ~known, grid, spacing, _FROM_MISSED_LAND),
     )
-    at_nodes = (links @ np.log(wave_number(_SWELL_PERIOD, node_depth))).reshape(grid.shape)
+    log_k = np.log(wave_number(_SWELL_PERIOD, node_depth))
+    at_nodes = (links @ log_k).reshape(grid.shape)
     here = np.log(wave_number(_SWELL_PERIOD, np.where(seabed.wet, seabed.depth, 1).astype(float)))
     linked = has_weights(links).reshape(grid.shape)
     differs = linked & (np.abs(here - at_nodes) > _SPEED_MISMATCH)
     reach = min(spacing, max(_LONGEST_SEABED_REACH, 2 * max(grid.cell_metres)))
-    trust = np.minimum(clear_of_land, _clearance(differs, grid, reach, _FROM_MISSED_SEABED)) * linked
+    clear_of_shoals = _clearance(differs, grid, reach, _FROM_MISSED_SEABED)
+    trust = np.minimum(clear_of_land, clear_of_shoals) * linked
     trust = _trust_closed_waters(trust, seabed, linked)
 
     row, column = grid.position(*grid.from_lonlat(*nodes.lonlat))
@@ -62,7 +66,16 @@ def hand_over(links: csr_matrix, nodes: Grid, wet_nodes: Array, node_depth: Arra
     trust = np.maximum(trust, _smooth_step((links @ is_inner).reshape(grid.shape), (0.2, 0.8)))
     kept = trust.ravel()
     blended = diags(kept) @ links + diags(1 - kept) @ links @ _stand_ins(shared, is_trusted, is_inner)
-    return Sources(spread_by_water(_pruned(blended, kept < 1), seabed, np.inf), trust)
+
+    # A node among shoals that knows its own depth has felt the way there. One that does not is an offshore value.
+    owner = nodes.values_at(np.arange(nodes.size).reshape(nodes.shape), grid)
+    mean_here = ratio(
+        np.bincount(owner[linked], here[linked], nodes.size), np.bincount(owner[linked], None, nodes.size)
+    )
+    knows_its_depth = np.abs(mean_here - log_k) <= _SPEED_MISMATCH
+    is_anchor = is_trusted & knows_its_depth & (on_map @ (1 - clear_of_shoals.ravel()) > 1e-3)
+    anchors = np.where(is_anchor[owner] & linked, owner, -1)
+    return Sources(spread_by_water(_pruned(blended, kept < 1), seabed, np.inf), trust, anchors)
 
 
 def from_station(position: tuple[float, float], seabed: Seabed) -> Sources:

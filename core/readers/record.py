@@ -29,6 +29,7 @@ LONGEST_PERIOD = 40.0  # s
 _CALM = 0.05  # m; below this, models leave the period undefined
 _CALM_PERIOD = 2.0  # s
 _LONE_NODE_SPACING = 0.5  # degrees
+_MOST_NODES_TO_PROBE = 4_000_000
 
 
 @dataclass(frozen=True)
@@ -109,6 +110,11 @@ class Record:
         self.times, self.hours = self._choose_steps(start, end, run)
         self.dropped: Counter[str] = Counter()
         self._used = [field for series in self._series.values() for field, _, _ in series.locate(self.times)]
+        if self.has("direction") and self.nodes.grid.size <= _MOST_NODES_TO_PROBE:
+            heights, directions = (self._probe(role, self.nodes) for role in ("hm0", "direction"))
+            if (heights >= _CALM).any() and np.isnan(directions).all():
+                self._used = [field for field in self._used if field.parameter.role != "direction"]
+        self.without_direction = 0
         self._state_assumptions(run)
 
     def has(self, role: str) -> bool:
@@ -160,9 +166,12 @@ class Record:
 
     def wet_nodes(self, window: Window) -> Array:
         """Where the model has waves at one of a few steps: a quick look at its coastline."""
+        return (self._probe("hm0", window) > 0).any(axis=0).reshape(window.grid.shape)
+
+    def _probe(self, role: str, window: Window) -> Array:
         steps = np.unique(np.linspace(0, len(self.times) - 1, 3).astype(int))
         with _OpenFiles() as files:
-            return (self._read(files, "hm0", self.times[steps], window) > 0).any(axis=0).reshape(window.grid.shape)
+            return self._read(files, role, self.times[steps], window)
 
     def _sea_states(self, files: _OpenFiles, steps: slice, window: Window) -> SeaStates:
         files.close_idle()
@@ -176,6 +185,7 @@ class Record:
         hm0[lost] = np.nan
         self.dropped["their period is missing or impossible"] += int(lost.sum())
         direction[np.abs(direction - 180) > 540] = np.nan
+        self.without_direction += int((np.isnan(direction) & (hm0 >= _CALM)).sum())
         spread[(spread < 0) | (spread > 90)] = np.nan
         return SeaStates(times, self.hours[steps], hm0, te, direction % 360, spread, self._depths(files, times, window))
 

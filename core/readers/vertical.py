@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy import ndimage
 
 from ..arrays import Array
 from ..errors import FileError
@@ -11,11 +10,11 @@ from ..geo.grid import Grid
 from ..geo.seabed import Seabed
 from ..run import Run
 from .bathymetry import Bathymetry
+from .gaps import mark_shore
 
 VERTICALS = ("auto", "elevation", "depth")
 
 _HIGHEST_LAND_MARK = 10  # m
-_LEAST_OPEN_DEPTH = 30  # m
 
 
 def to_seabed(bathymetry: Bathymetry, vertical: str, offset: float, nodes: Grid, wet_nodes: Array, run: Run) -> Seabed:
@@ -43,26 +42,7 @@ def to_seabed(bathymetry: Bathymetry, vertical: str, offset: float, nodes: Grid,
         run.assume(f"Mean sea level is taken to be {offset:g} m above the bathymetry's zero.")
     else:
         run.assume("The bathymetry's zero is taken as mean sea level, and the tide is left out.")
-    if np.isnan(seabed.depth).any() and not (sign * values <= 0).any():
-        run.assume(
-            f"{path.name} has no land, so its cells without data are taken as land, except next to the open sea."
-        )
-        seabed = _with_shore(seabed, nodes, wet_nodes)
-    return seabed
-
-
-def _with_shore(seabed: Seabed, nodes: Grid, wet_nodes: Array) -> Seabed:
-    """Where no data marks the land, contours and shelter need it as land. Beyond a survey's edge it is open sea."""
-    unknown, grid = np.isnan(seabed.depth), seabed.grid
-    pieces, _ = ndimage.label(unknown)
-    at_the_edge = np.isin(pieces, np.r_[pieces[[0, -1]].ravel(), pieces[:, [0, -1]].ravel()])
-    nearest = seabed.depth[tuple(ndimage.distance_transform_edt(unknown, return_distances=False, return_indices=True))]
-    by_a_dry_node = nodes.values_at(ndimage.binary_dilation(~wet_nodes, np.ones((3, 3), bool)), grid)
-    is_open = at_the_edge & (nearest >= max(_LEAST_OPEN_DEPTH, np.nanmedian(seabed.depth))) & ~by_a_dry_node
-    frame = np.pad(np.zeros((max(grid.rows - 2, 0), max(grid.columns - 2, 0)), bool), 1, constant_values=True)
-    if frame.shape == grid.shape and unknown[frame].all():
-        is_open |= frame & ndimage.binary_dilation(~unknown, np.ones((3, 3), bool))
-    return Seabed(grid, np.where(unknown & ~is_open, np.float32(0), seabed.depth))
+    return mark_shore(seabed, nodes.values_at(~wet_nodes, seabed.grid), path.name, run)
 
 
 def _signs_under(bathymetry: Bathymetry, nodes: Grid, wet_nodes: Array) -> tuple[Array, Array]:

@@ -3,6 +3,7 @@ from pathlib import Path
 import geopandas
 import numpy as np
 import pytest
+import rasterio
 import reference
 from coasts import nested_iroise, swan_island
 from pyproj import Transformer
@@ -226,3 +227,66 @@ def test_far_up_a_sound_the_hindcasts_own_wind_sea_is_kept():
     waves = write_waves(lon=lon, lat=lat, hs=heights, t0m1=4, dir=np.where(lon < -9.1, 270, 0)[None], dpt=200)
     result = power_of(waves, write_seabed(elevation, 0.01, "EPSG:4326", -9.5, 45.3), **REFRACTION)
     assert result.hm0[22:28, 80:140] == pytest.approx(0.6, rel=0.01)
+
+
+def test_what_the_hindcast_has_lost_over_a_shelf_is_not_lost_again():
+    """The hindcast is the station's own solution, on a grid that misses the banks."""
+    row, column = np.mgrid[:40, :100]
+    depth = np.interp(column, [0, 10, 20, 100], [100, 100, 18, 14]) * (
+        1 + 0.25 * np.sin(row / 1.3) * np.sin(column / 1.3)
+    )
+    seabed = write_seabed(-depth, 0.01, "EPSG:4326", -9.5, 45.2)
+    truth = power_of(station(dpt=100, t0m1=10), seabed, **REFRACTION)
+    cells = {name: truth.bands[name].reshape(4, 10, 10, 10).mean(axis=(1, 3))[::-1] for name in ("hm0", "te", "depth")}
+    axes = {"lon": np.arange(-9.45, -8.5, 0.1), "lat": np.arange(44.85, 45.2, 0.1)}
+    hindcast = write_waves(**axes, hs=cells["hm0"], t0m1=cells["te"], dpt=cells["depth"], spr=15)
+    nested = power_of(hindcast, seabed, **REFRACTION)
+    assert truth.hm0[:, 80:].mean() < 1.4
+    assert nested.hm0[:, 80:].mean() == pytest.approx(truth.hm0[:, 80:].mean(), rel=0.04)
+
+
+@pytest.mark.parametrize(
+    "grid",
+    [
+        {},
+        {"CELL_SIZE": 90},
+        {"CELL_SIZE": 50, "EXTENT": f"{WEST + 2200},{WEST + 2800},{NORTH - 2300},{NORTH - 1700} [{UTM}]"},
+    ],
+)
+def test_finer_cells_keep_a_breakwater(grid):
+    elevation = np.full((40, 40), -30.0)
+    elevation[8:32, 20] = 3
+    with rasterio.open(power_of(station(dpt=30), write_seabed(elevation, 100), **grid, **REFRACTION).path) as result:
+        assert next(result.sample([(WEST + 2450, NORTH - 2000)]))[1] < 0.3
+
+
+def test_a_surveys_margins_are_open_sea_and_its_gaps_are_islands():
+    whole = beach(30, 40, 25)
+    survey = np.where(whole < 0, whole, np.nan)
+    survey[:, :5] = survey[-3:] = np.nan
+    expected = power_of(station(dir=240, dpt=25), write_seabed(whole, 100), **REFRACTION).hm0
+    result = power_of(station(dir=240, dpt=25), write_seabed(survey, 100), **REFRACTION).hm0
+    assert result[:27, 5:30] == pytest.approx(expected[:27, 5:30], rel=0.04)
+
+    flat = np.full((40, 40), -20.0)
+    flat[10:30, 15:20], flat[39, 39] = np.nan, 0.3
+    assert power_of(station(dpt=20), write_seabed(flat, 100), **REFRACTION).hm0[20, 22] < 0.3
+
+
+def test_a_direction_that_is_never_given_is_no_direction():
+    log, seabed = Log(), write_seabed(island())
+    power_of(station(dir=np.nan), seabed, log, **REFRACTION)
+    assert log.warned("shoaling is used instead")
+    assert power_of(station(dir=np.nan), seabed, DIRECTION=270, **REFRACTION).hm0[20, 30] < 1.3
+
+
+def test_an_inshore_station_is_warned_of():
+    log = Log()
+    climate(
+        station(dpt=None),
+        write_seabed(beach(10, 20)),
+        log,
+        STATION=f"{WEST + 8000},{NORTH - 2000} [{UTM}]",
+        **REFRACTION,
+    )
+    assert log.warned("a second time")
