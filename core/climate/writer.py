@@ -26,6 +26,7 @@ _CHUNKS |= {"transfer": 2048, "transfer_period": 1, "transfer_sector": len(SECTO
 _LAYOUT = VARIABLES | TRANSFER_VARIABLES
 _ROWS_IN_A_CHUNK = 65_536
 _CACHE_BYTES = 16_000_000
+_NODES_WRITTEN_AT_ONCE = 32
 
 
 class ClimateWriter:
@@ -64,7 +65,7 @@ class ClimateWriter:
             self._put(name, (slice(days[0], days[-1] + 1), nodes), span)
 
     def write_tables(self, nodes: slice, fold: Fold, run: Run) -> None:
-        for batch in batches(nodes.stop - nodes.start, 256):
+        for batch in batches(nodes.stop - nodes.start, _NODES_WRITTEN_AT_ONCE):
             run.check()
             keys, sums = zip(*(table.of_nodes(batch) for table in fold.tables))
             month = np.repeat(np.arange(12), [len(part) for part in keys])

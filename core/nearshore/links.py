@@ -87,11 +87,11 @@ def footprint(nodes: Grid, grid: Grid) -> Array:
 def node_depths(nodes: Grid, seabed: Seabed) -> Array:
     """The mean depth of the water in each node's cell, which is the depth that a wave model works with.
 
-    A bathymetry less than two hindcast cells across is a piece of coast, and says nothing of that.
+    A bathymetry less than two hindcast cells long is a piece of coast, and says nothing of that.
     """
     row, column = nodes.position(*nodes.from_lonlat(*seabed.grid.lonlat))
     depths = np.full(nodes.size, np.nan)
-    if min(np.ptp(row[seabed.wet]), np.ptp(column[seabed.wet])) < 2:
+    if max(np.ptp(row[seabed.wet]), np.ptp(column[seabed.wet])) < 2:
         return depths
     row, column = np.rint(row), np.rint(column)
     inside = seabed.wet & (row >= 0) & (row < nodes.rows) & (column >= 0) & (column < nodes.columns)

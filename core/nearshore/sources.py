@@ -18,10 +18,12 @@ from ..waves.dispersion import wave_number
 # Trust rises from 0 to 1 between these distances, in node spacings: from land that the hindcast has too, from
 # land that it misses, and from a seabed that differs from its own.
 _FROM_KNOWN_LAND, _FROM_MISSED_LAND, _FROM_MISSED_SEABED = (0.2, 0.6), (0.5, 1.5), (0.3, 1.0)
+_FROM_IGNORED_ISLANDS = (2, 5)  # in their own widths
 # A shoal matters for some kilometres, however coarse the hindcast. Without wind, longer ways would lose too much.
 _LONGEST_SEABED_REACH = 8000  # m
 # The seabed differs where swell of this period travels this much faster or slower than at the nodes.
 _SWELL_PERIOD, _SPEED_MISMATCH = 12.0, 0.07
+_OFFSHORE = 60.0  # m of water, in which that swell has hardly turned
 _LEAST_WEIGHT = 0.02
 
 
@@ -38,44 +40,53 @@ def hand_over(links: csr_matrix, nodes: Grid, wet_nodes: Array, node_depth: Arra
 
     Its nodes by the coast already show shelter, and would be sheltered twice. There, open-water nodes stand in.
     """
-    grid = seabed.grid
+    grid, land, linked = seabed.grid, seabed.depth <= 0, has_weights(links).reshape(seabed.grid.shape)
     spacing = max(*nodes.cell_metres, *grid.cell_metres)
+    row, column = (np.nan_to_num(index).ravel() for index in grid.position(*grid.from_lonlat(*nodes.lonlat)))
+    under_nodes = bilinear(row, column, np.ones(grid.shape))
+    on_map = has_weights(under_nodes)
+
     by_a_dry_node = ndimage.binary_dilation(~wet_nodes, np.ones((3, 3), bool))
-    known = nodes.values_at(by_a_dry_node, grid)
-    land = seabed.depth <= 0
+    missed_land = land & ~nodes.values_at(by_a_dry_node, grid)
     clear_of_land = np.minimum(
-        _clearance(land & known, grid, spacing, _FROM_KNOWN_LAND),
-        _clearance(land & ~known, grid, spacing, _FROM_MISSED_LAND),
+        _clearance(land & ~missed_land, grid, spacing, _FROM_KNOWN_LAND),
+        _clearance(missed_land, grid, spacing, _FROM_MISSED_LAND),
     )
-    log_k = np.log(wave_number(_SWELL_PERIOD, node_depth))
-    at_nodes = (links @ log_k).reshape(grid.shape)
-    here = np.log(wave_number(_SWELL_PERIOD, np.where(seabed.wet, seabed.depth, 1).astype(float)))
-    linked = has_weights(links).reshape(grid.shape)
-    differs = linked & (np.abs(here - at_nodes) > _SPEED_MISMATCH)
+    clear_of_ignored = _clear_of_ignored_islands(missed_land, under_nodes[wet_nodes.ravel()], grid)
+    node_swell, swell = _log_wave_number(node_depth), _log_wave_number(np.where(seabed.wet, seabed.depth, 1))
+    differs = linked & (np.abs(swell - (links @ node_swell).reshape(grid.shape)) > _SPEED_MISMATCH)
     reach = min(spacing, max(_LONGEST_SEABED_REACH, 2 * max(grid.cell_metres)))
     clear_of_shoals = _clearance(differs, grid, reach, _FROM_MISSED_SEABED)
-    trust = np.minimum(clear_of_land, clear_of_shoals) * linked
-    trust = _trust_closed_waters(trust, seabed, linked)
+    trust = _trust_closed_waters(np.minimum(clear_of_land, clear_of_shoals) * linked, seabed, linked)
 
-    row, column = grid.position(*grid.from_lonlat(*nodes.lonlat))
-    on_map = bilinear(row.ravel(), column.ravel(), np.ones(grid.shape))
-    is_trusted = ~has_weights(on_map) | (on_map @ np.maximum(clear_of_land, trust).ravel() >= 0.5)
     # Far up a sound, the waves are the local wind's, and only the hindcast has those.
+    is_trusted = ~on_map | (under_nodes @ np.maximum(clear_of_land, trust).ravel() >= 0.5)
     shared = csr_matrix(links.T @ links)
     is_inner = (shared @ is_trusted == 0) & by_a_dry_node.ravel()
     trust = np.maximum(trust, _smooth_step((links @ is_inner).reshape(grid.shape), (0.2, 0.8)))
+
+    # Off the map, a shallow node beside a coastal stretch of the edge is itself by the coast.
+    at_the_edge = bilinear(row.clip(0, grid.rows - 1), column.clip(0, grid.columns - 1), np.ones(grid.shape))
+    is_trusted &= on_map | (node_depth >= _OFFSHORE) | (at_the_edge @ trust.ravel() >= 0.5)
     kept = trust.ravel()
     blended = diags(kept) @ links + diags(1 - kept) @ links @ _stand_ins(shared, is_trusted, is_inner)
 
     # A node among shoals that knows its own depth has felt the way there. One that does not is an offshore value.
     owner = nodes.values_at(np.arange(nodes.size).reshape(nodes.shape), grid)
-    mean_here = ratio(
-        np.bincount(owner[linked], here[linked], nodes.size), np.bincount(owner[linked], None, nodes.size)
+    mean_swell = ratio(
+        np.bincount(owner[linked], swell[linked], nodes.size), np.bincount(owner[linked], None, nodes.size)
     )
-    knows_its_depth = np.abs(mean_here - log_k) <= _SPEED_MISMATCH
-    is_anchor = is_trusted & knows_its_depth & (on_map @ (1 - clear_of_shoals.ravel()) > 1e-3)
-    anchors = np.where(is_anchor[owner] & linked, owner, -1)
-    return Sources(spread_by_water(_pruned(blended, kept < 1), seabed, np.inf), trust, anchors)
+    is_anchor = is_trusted & (np.abs(mean_swell - node_swell) <= _SPEED_MISMATCH)
+    is_anchor &= (under_nodes @ (1 - clear_of_shoals.ravel()) > 1e-3) & (under_nodes @ clear_of_ignored.ravel() > 0.5)
+    return Sources(
+        links=spread_by_water(_pruned(blended, kept < 1), seabed, np.inf),
+        trust=np.minimum(trust, clear_of_ignored),
+        anchors=np.where(is_anchor[owner] & linked, owner, -1),
+    )
+
+
+def _log_wave_number(depth: Array) -> Array:
+    return np.log(wave_number(_SWELL_PERIOD, depth.astype(float)))
 
 
 def from_station(position: tuple[float, float], seabed: Seabed) -> Sources:
@@ -116,6 +127,20 @@ def spread_by_water(links: csr_matrix, seabed: Seabed, reach: float) -> csr_matr
     donor = nearest_by_water(seabed.wet, seabed.grid.steps, linked, reach).ravel()
     takers = np.flatnonzero(donor >= 0)
     return csr_matrix(csr_matrix((np.ones(len(takers)), (takers, donor[takers])), shape=(linked.size,) * 2) @ links)
+
+
+def _clear_of_ignored_islands(missed_land: Array, under_wet_nodes: csr_matrix, grid: Grid) -> Array:
+    """A hindcast that has waves on top of an island lacks its whole shadow, which is several times its size."""
+    pieces, _ = ndimage.label(missed_land)
+    under_a_node = pieces.ravel()[under_wet_nodes.indices]
+    islands = np.setdiff1d(under_a_node, np.r_[0, pieces[[0, -1]].ravel(), pieces[:, [0, -1]].ravel()])
+    clear = np.ones(grid.shape)
+    sizes = np.sqrt(np.bincount(pieces.ravel())[islands] * np.prod(grid.cell_metres))
+    octaves = np.rint(np.log2(sizes))
+    for octave in np.unique(octaves):
+        of_this_size = np.isin(pieces, islands[octaves == octave])
+        clear = np.minimum(clear, _clearance(of_this_size, grid, 2**octave, _FROM_IGNORED_ISLANDS))
+    return clear
 
 
 def _clearance(features: Array, grid: Grid, unit: float, ramp: tuple[float, float]) -> Array:

@@ -290,3 +290,9 @@ def test_an_inshore_station_is_warned_of():
         **REFRACTION,
     )
     assert log.warned("a second time")
+
+
+def test_an_island_that_a_fine_hindcast_ignores_casts_its_whole_shadow():
+    seabed, axes = write_seabed(island()), {"lon": np.arange(-9.2, -8.8, 0.02), "lat": np.arange(44.9, 45.2, 0.02)}
+    gridded = power_of(write_waves(**axes, spr=20, dpt=200), seabed, **REFRACTION).hm0
+    np.testing.assert_allclose(gridded[:, :38], power_of(station(), seabed, **REFRACTION).hm0[:, :38], atol=0.1)
