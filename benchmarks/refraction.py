@@ -84,7 +84,9 @@ def swan() -> None:
         states = list(coasts.swan_island(DATA / "swan-island"))
         for state in states:
             print(f"| first | {state.name} | {state.error:.1%} | |", flush=True)
-        draw("swan.png", [(state.name, "SWAN", state.theirs, state.ours, state.hm0) for state in states])
+        draw(
+            "swan.png", [(f"WaveAtlas: {state.name}", "SWAN", state.theirs, state.ours, state.hm0) for state in states]
+        )
     elevation, seconds = synthetic_island(150), []
     for sea in ((2, 11, 200), (3, 14, 40), (6, 14, 250)):
         theirs, taken = run_swan(elevation, *sea)
@@ -125,7 +127,10 @@ def nest() -> None:
         bias = np.mean((nested.maps["refraction"] - nested.truth)[nested.coastal])
         print(f"| {first} | {errors} | {bias:+.2f} m | {nested.wind_sea[nested.coastal].mean():.0%} |", flush=True)
         if first == (2, 1):
-            rows = [(name, "Full grid", nested.truth, nested.maps[name], 3) for name in ("refraction", "interpolation")]
+            rows = [
+                (f"Every fifth node: {name}", "Full grid", nested.truth, nested.maps[name], 3)
+                for name in ("refraction", "interpolation")
+            ]
             draw("nesting.png", rows)
 
 
@@ -135,7 +140,7 @@ def draw(name: str, rows: list[tuple[str, str, np.ndarray, np.ndarray, float]]) 
     axes: Any
     for axes, (title, peer, theirs, ours, height) in zip(figure.subplots(len(rows), 3), rows):
         theirs = np.where(np.isnan(ours), np.nan, theirs)
-        for panel, label, values in zip(axes, (peer, f"WaveAtlas: {title}"), (theirs, ours)):
+        for panel, label, values in zip(axes, (peer, title), (theirs, ours)):
             image = panel.imshow(values, vmin=0, vmax=1.2 * height)
             panel.set_title(label, size=10)
         figure.colorbar(image, label="Hm0, m")
