@@ -28,3 +28,8 @@ def runs(labels: Array) -> list[slice]:
     """The stretches over which a label stays the same."""
     edges = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1), len(labels)]
     return [slice(int(start), int(stop)) for start, stop in zip(edges, edges[1:]) if stop > start]
+
+
+def rim(values: Array) -> Array:
+    """The values in a grid's outermost rows and columns."""
+    return np.r_[values[[0, -1]].ravel(), values[:, [0, -1]].ravel()]

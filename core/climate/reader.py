@@ -15,6 +15,7 @@ from scipy.sparse import csc_matrix, csr_matrix
 from ..arrays import Array, runs
 from ..errors import FileError
 from ..geo.grid import Grid
+from ..geo.sampling import has_weights
 from ..geo.seabed import Seabed
 from ..netcdf import attribute, is_netcdf, open_dataset, reading, unpack
 from ..provenance import Provenance
@@ -86,6 +87,15 @@ class Climate:
         """The weights [cell, node]. A cell without waves has none."""
         columns = self.read("link_weight"), self.read("link_cell", dtype=np.float64).astype(int), self._starts["link"]
         return csc_matrix(columns, shape=(self.grid.size, len(self.node_depth))).tocsr()
+
+    @cached_property
+    def has_waves(self) -> Array:
+        """Which cells have nodes."""
+        return has_weights(self.links)
+
+    def derive(self, method: str, assumptions: list[str], *inputs: str) -> Provenance:
+        """The provenance of a product made from this climate, and from any further inputs."""
+        return self.provenance.derive([f"Climate: {self.path.name}", *inputs], method, assumptions)
 
     @cached_property
     def record_hours(self) -> Array:

@@ -38,7 +38,7 @@ def yield_maps(climate: Climate, device: Device, access_height: float, run: Run)
     bands["depth"] = climate.seabed.water_depth
     _state_assumptions(climate, device, access_height, bands, run)
 
-    provenance = climate.provenance.derive([f"Climate: {climate.path.name}"], device.describe(), run.assumptions)
+    provenance = climate.derive(device.describe(), run.assumptions)
     figures = {"rated_power": device.rated_power, "length": device.length, **asdict(device.limits)}
     tags = {"device": device.title, **{name: f"{value:g}" for name, value in figures.items()}}
     return (

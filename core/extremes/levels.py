@@ -54,7 +54,7 @@ def extremes_map(climate: Climate, periods: tuple[float, ...], method: str, run:
     plan = _Plan(method, periods, *storm_seasons(_monthly_heights(climate)))
 
     # Cells that share nodes go together, so that a batch reads few of them.
-    cells = np.flatnonzero(np.diff(climate.links.indptr))
+    cells = np.flatnonzero(climate.has_waves)
     cells = cells[np.argsort(climate.links.indices[climate.links.indptr[cells]], kind="stable")]
     bands: dict[str, Array] = {}
     for batch in batches(len(cells), _CELLS_AT_ONCE):
@@ -63,7 +63,7 @@ def extremes_map(climate: Climate, periods: tuple[float, ...], method: str, run:
             bands.setdefault(name, np.full(climate.grid.size, np.nan, np.float32))[cells[batch]] = values
 
     _state_assumptions(climate, bands, len(cells), plan, run)
-    provenance = climate.provenance.derive([f"Climate: {climate.path.name}"], _describe(plan), run.assumptions)
+    provenance = climate.derive(_describe(plan), run.assumptions)
     flags = "\n".join(f"{flag}: {meaning}" for flag, meaning in QUALITY_FLAGS.items())
     return Map("extremes", climate.grid, bands, provenance, {"fit": method, "quality_flags": flags})
 

@@ -37,7 +37,7 @@ class Places:
     @classmethod
     def between_cells(cls, climate: Climate, row: Array, column: Array, depth: Array) -> Places:
         """Points at their own depths, with the waves of the cells around them. Those on land get none."""
-        has_waves = has_weights(climate.links).reshape(climate.grid.shape)
+        has_waves = climate.has_waves.reshape(climate.grid.shape)
         return cls(climate, depth, normalised(bilinear(np.where(depth > 0, row, np.nan), column, has_waves)))
 
     def patches(self, run: Run, history: bool = False) -> Iterator[Patch]:

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.sparse import csr_matrix, diags
 
-from ..arrays import Array, batches
+from ..arrays import Array, batches, rim
 from ..climate.transfer import TRANSFER_PERIODS, Transfer
 from ..geo.sampling import has_weights, interpolate, normalised, row_sums
 from ..geo.seabed import Seabed
@@ -66,7 +66,6 @@ def pose(
     driven = sampled(around.trust) > 0.999
     driven[rows, columns] = sources.trust >= 1
 
-    rim = np.r_[depth[[0, -1]].ravel(), depth[:, [0, -1]].ravel()]
     source_depth = np.where(has_weights(around.links), around.links @ node_depth, np.nan).reshape(outer.shape)
     across, up = (np.abs(step) for step in outer.steps)
     domain = Domain(
@@ -75,7 +74,7 @@ def pose(
         height=(sampled(up) / outer.dy * heights[:, None]).astype(np.float32),
         driven=driven & np.isfinite(depth),
         # The deepest edge takes the source's waves as they are.
-        edge_depth=np.fmin(sampled(source_depth), np.fmax.reduce(rim)).astype(np.float32),
+        edge_depth=np.fmin(sampled(source_depth), np.fmax.reduce(rim(depth))).astype(np.float32),
     )
     owner = np.full(depth.size, -1) if around.anchors is None else nearest(around.anchors).ravel()
     owned = np.flatnonzero((owner >= 0) & np.isfinite(depth).ravel())

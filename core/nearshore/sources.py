@@ -8,7 +8,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.sparse import csr_matrix, diags
 
-from ..arrays import Array, ratio
+from ..arrays import Array, ratio, rim
 from ..geo.grid import Grid
 from ..geo.sampling import bilinear, has_weights, normalised, row_sums
 from ..geo.seabed import Seabed
@@ -94,7 +94,7 @@ def from_station(position: tuple[float, float], seabed: Seabed) -> Sources:
     grid = seabed.grid
     bodies, count = ndimage.label(seabed.wet | np.isnan(seabed.depth))
     sizes = np.bincount(bodies[seabed.wet], minlength=count + 1)
-    is_open = np.isin(np.arange(count + 1), np.r_[bodies[[0, -1]].ravel(), bodies[:, [0, -1]].ravel()])
+    is_open = np.isin(np.arange(count + 1), rim(bodies))
     sizes = sizes * is_open if (sizes * is_open).any() else sizes
     rows, columns = np.nonzero(seabed.wet & (sizes >= sizes.max() / 20)[bodies])
     (row, column), (height, width) = grid.position(*grid.from_lonlat(*position)), grid.cell_metres
@@ -133,7 +133,7 @@ def _clear_of_ignored_islands(missed_land: Array, under_wet_nodes: csr_matrix, g
     """A hindcast that has waves on top of an island lacks its whole shadow, which is several times its size."""
     pieces, _ = ndimage.label(missed_land)
     under_a_node = pieces.ravel()[under_wet_nodes.indices]
-    islands = np.setdiff1d(under_a_node, np.r_[0, pieces[[0, -1]].ravel(), pieces[:, [0, -1]].ravel()])
+    islands = np.setdiff1d(under_a_node, np.r_[0, rim(pieces)])
     clear = np.ones(grid.shape)
     sizes = np.sqrt(np.bincount(pieces.ravel())[islands] * np.prod(grid.cell_metres))
     octaves = np.rint(np.log2(sizes))

@@ -72,10 +72,9 @@ def contour_energy(
     totals = _finish(totals if lines else totals.sort_values("number", ascending=False, kind="stable"))
     drawn = geopandas.GeoDataFrame(_finish(pieces), geometry=pieces["geometry"].to_numpy(), crs=climate.grid.crs)
 
-    inputs = [f"Climate: {climate.path.name}"]
-    inputs += [f"{role}: {layer.name}" for role, layer in (("Lines", lines), ("Zones", zones)) if layer]
+    inputs = [f"{role}: {layer.name}" for role, layer in (("Lines", lines), ("Zones", zones)) if layer]
     method = "Mean wave power summed along geodesic lengths, over a year of 8766 hours."
-    provenance = climate.provenance.derive(inputs, method, run.assumptions)
+    provenance = climate.derive(method, run.assumptions, *inputs)
     return Features("contours", drawn, provenance, "MultiLineString"), Features("totals", totals, provenance)
 
 
@@ -207,7 +206,7 @@ def _nothing_to_sum(climate: Climate, depths: tuple[float, ...], lines: Layer | 
         return NoContourError(
             lines.name, "none of its lines crosses water that has waves", "Check its place and its CRS"
         )
-    known = climate.seabed.depth.ravel()[np.diff(climate.links.indptr) > 0]
+    known = climate.seabed.depth.ravel()[climate.has_waves]
     if np.isnan(known).all():
         return NoContourError(climate.path, "it has no depths to trace", "Make it with a bathymetry, or give lines")
     cause = (

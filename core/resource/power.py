@@ -10,7 +10,6 @@ from ..errors import FileError
 from ..nearshore.local import LocalSeas, Patch
 from ..nearshore.places import Blend, Places
 from ..output.raster import Map
-from ..provenance import Provenance
 from ..quantities import in_order
 from ..run import Run
 from ..seasons import MONTH_BANDS, WHOLE_YEAR, monthly_variability, name_months
@@ -38,7 +37,7 @@ def power_map(climate: Climate, months: tuple[int, ...], run: Run) -> Map:
             bands["direction"][batch], bands["directionality"][batch] = strongest_direction(bands["rose"][batch])
     bands["depth"] = climate.seabed.water_depth
     season = "the whole year" if len(months) == 12 else name_months(months)
-    provenance = _provenance(climate, f"{_METHOD}, for {season}.", run)
+    provenance = climate.derive(f"{_METHOD}, for {season}.", run.assumptions)
     return Map(
         "power", climate.grid, in_order("power", bands), provenance, {"season": season} if len(months) < 12 else {}
     )
@@ -51,11 +50,7 @@ def monthly_power_map(climate: Climate, run: Run) -> Map:
     for patch in places.patches(run):
         blend.add(patch, {"monthly": _monthly_power(patch, patch.seas())})
     bands = dict(zip(MONTH_BANDS, blend.means()["monthly"].T))
-    return Map("monthly_power", climate.grid, bands, _provenance(climate, f"{_METHOD}, for each month.", run))
-
-
-def _provenance(climate: Climate, method: str, run: Run) -> Provenance:
-    return climate.provenance.derive([f"Climate: {climate.path.name}"], method, run.assumptions)
+    return Map("monthly_power", climate.grid, bands, climate.derive(f"{_METHOD}, for each month.", run.assumptions))
 
 
 def _check_months(climate: Climate, months: tuple[int, ...], run: Run) -> None:
