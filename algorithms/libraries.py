@@ -12,6 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 from ..core.errors import WaveAtlasError
+from .wheels import keep_rasterio_to_its_database
 
 # By the name that both pip and Python know. Those that only one format needs are asked for when it is read.
 NEEDED = (
@@ -48,6 +49,7 @@ def needing_libraries() -> Iterator[None]:
         if text := advice():
             raise WaveAtlasError(text)
     try:
+        keep_rasterio_to_its_database()
         yield
     except ImportError as error:
         raise WaveAtlasError(

@@ -18,8 +18,10 @@ if importlib.util.find_spec("waveatlas") is None:
 
 @pytest.fixture(scope="session", autouse=True)
 def qgis_application():
+    from waveatlas.algorithms.wheels import keep_rasterio_to_its_database
     from waveatlas.tools.headless import start_qgis
 
+    keep_rasterio_to_its_database()  # the tests write their own rasters
     return start_qgis()
 
 

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingFeedback
 
+from ..algorithms.base import explaining_failures
 from ..core.sample import write_sample
 from .headless import start_qgis
 
@@ -26,7 +27,8 @@ def run_demo(folder: Path) -> dict[str, str]:
     import processing
 
     print("Writing 20 years of synthetic waves off Vancouver Island.", flush=True)
-    sample = write_sample(folder / "inputs")
+    with explaining_failures():
+        sample = write_sample(folder / "inputs")
     return processing.run("waveatlas:study", sample.study_parameters(folder), feedback=_Console())
 
 

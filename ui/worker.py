@@ -12,6 +12,7 @@ from typing import Any
 from qgis.core import Qgis, QgsMessageLog, QgsProcessingException, QgsProcessingFeedback
 from qgis.PyQt.QtCore import QObject, Qt, pyqtSignal
 
+from ..algorithms.base import explaining_failures
 from ..core.errors import WaveAtlasError
 from .translation import tr
 
@@ -58,7 +59,7 @@ class Worker(QObject):
         if job is not self._job:
             return
         try:
-            with closing(job.work(job.feedback)) as results:
+            with explaining_failures(), closing(job.work(job.feedback)) as results:
                 for result in results:
                     if job is not self._job:
                         break
@@ -74,7 +75,5 @@ class Worker(QObject):
 def _plain(error: Exception) -> str:
     if isinstance(error, (WaveAtlasError, QgsProcessingException)):
         return str(error).strip()
-    if isinstance(error, ModuleNotFoundError):
-        return tr("QGIS's Python lacks the package {}. WaveAtlas > Help says how to install it.").format(error.name)
     QgsMessageLog.logMessage(traceback.format_exc(), "WaveAtlas", Qgis.MessageLevel.Critical, False)
     return tr("WaveAtlas met a fault of its own ({}). The Log Messages panel has the details.").format(error)

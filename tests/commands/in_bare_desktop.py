@@ -61,7 +61,7 @@ assert not messages()
 
 # Install from ZIP asks about qpip, and goes on without it.
 installer = pyplugin_installer.instance()
-shutil.rmtree(Path(utils.HOME_PLUGIN_PATH, "waveatlas"))
+shutil.rmtree(Path(core.QgsApplication.qgisSettingsDirPath(), "python", "plugins", "waveatlas"))
 archive = next(Path.home().glob("Downloads/*.zip"))
 assert "Dependencies" in dismissing(lambda: installer.installFromZipFile(str(archive)))
 assert utils.isPluginLoaded("waveatlas")
