@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import reference
 import xarray
+from scipy.integrate import trapezoid
 
 HTSGW, PERPW, DIRPW = (10, 0, 3), (10, 0, 11), (10, 0, 10)
 NDBC_BANDS = np.r_[0.02, np.arange(0.0325, 0.095, 0.005), np.arange(0.1, 0.355, 0.01), np.arange(0.365, 0.49, 0.02)]
@@ -67,7 +68,7 @@ def density(frequency, hm0, tp, n=5.0, gamma=1.0):
         return x**-n * np.exp(-n / (n - 1) * x ** (1 - n)) * gamma**peak
 
     whole = np.geomspace(0.1, 200, 1500)
-    return hm0**2 / 16 * tp * shape(frequency * tp) / np.trapezoid(shape(whole), whole)[..., None]
+    return hm0**2 / 16 * tp * shape(frequency * tp) / trapezoid(shape(whole), whole)[..., None]
 
 
 def band_power(frequency, variance, depth=1e4):
