@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 from . import parameters as declare
@@ -28,10 +29,18 @@ class WaveClimate(Algorithm):
     def declare(self) -> list[Parameter]:
         return [
             *climate_parameters(needs_bathymetry=False),
+            declare.file(
+                "EARLIER",
+                "Earlier climate to add to",
+                "The output holds its time steps and those of the waves that it lacks, and only these are read. Give "
+                "the area and the settings that it was made with.",
+                "Wave climate (*.nc)",
+            ),
             declare.file_output("OUTPUT", "Wave climate", "nc", "A NetCDF file, the input of the other algorithms."),
         ]
 
     def execute(self, inputs: Inputs, outputs: Outputs, run: Run) -> None:
         from ..core.climate.build import build_climate
 
-        build_climate(climate_settings(inputs), outputs.path("OUTPUT"), outputs.staging, run)
+        earlier = inputs.file("EARLIER") if inputs.given("EARLIER") else None
+        build_climate(replace(climate_settings(inputs), earlier=earlier), outputs.path("OUTPUT"), outputs.staging, run)

@@ -30,6 +30,11 @@ def runs(labels: Array) -> list[slice]:
     return [slice(int(start), int(stop)) for start, stop in zip(edges, edges[1:]) if stop > start]
 
 
+def extent_of(values: Array) -> tuple[float, float]:
+    """The least and the greatest, ignoring NaN; NaN if there is nothing else."""
+    return np.fmin.reduce(values, axis=None, initial=np.nan), np.fmax.reduce(values, axis=None, initial=np.nan)
+
+
 def rim(values: Array) -> Array:
     """The values in a grid's outermost rows and columns."""
     return np.r_[values[[0, -1]].ravel(), values[:, [0, -1]].ravel()]

@@ -12,7 +12,11 @@ class FileError(WaveAtlasError):
 
     def __init__(self, path: object, cause: str, cure: str) -> None:
         super().__init__(f"{path}: {cause}. {cure}.")
-        self.cause = cause
+        self.cause, self._given = cause, (str(path), cause, cure)
+
+    def __reduce__(self) -> tuple[type, tuple[str, ...]]:
+        """So that it comes back whole from a cluster's worker."""
+        return type(self), self._given
 
 
 class SettingError(WaveAtlasError):
@@ -24,5 +28,5 @@ class ShortRecordError(FileError):
 
 
 class CancelledError(WaveAtlasError):
-    def __init__(self) -> None:
-        super().__init__("Cancelled. No output was written.")
+    def __init__(self, message: str = "Cancelled. No output was written.") -> None:
+        super().__init__(message)

@@ -5,17 +5,17 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array
-from ..readers.record import Record
 from ..run import Run
 from ..seasons import MONTH_NAMES, calendar_month, name_months
 from ..waves.constants import HOURS_PER_YEAR
 from .node import LEAST_PRESENCE
+from .reading import Reading
 
 _THIN_MONTH = 10 * 24  # hours
 _SETTLED_YEARS = 9.5
 
 
-def report_coverage(record: Record, node_hours: Array, run: Run) -> str:
+def report_coverage(record: Reading, node_hours: Array, run: Run) -> str:
     """Warn of gaps, and return a line on the coverage. `node_hours` is [calendar month, node] for the nodes in use."""
     hours = node_hours.max(axis=1)
     if not hours.all():

@@ -1,144 +1,161 @@
-"""Folding the record, a month at a time, into what the climate keeps."""
+"""Folding a round of a band's sea states into what the climate keeps."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
+from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, batches, ratio, runs
-from ..run import Run
-from ..seas.states import SeaStates, Systems
+from ..arrays import Array, batches
+from ..crew.jobs import Check, Parts
+from ..seas.rebuild import Rebuilder
+from ..seas.states import Systems
 from ..seasons import calendar_month
-from ..waves.spectra import Shape
-from .states import BINS, StateTable, bin_of, monthly_terms, sector_of, sums_of, system_bin_of
+from ..waves.directions import resultant
+from .bins import Bins, system_terms, tabulate
+from .codes import CODES, decode, decode_with_gaps
+from .cutting import Round
+from .layout import STORM_SECTORS
+from .pieces import Piece, quantities
+from .series import Series
+from .states import BINS, ENERGY_TE, FLAT_CALM, HEIGHT, HOURS, bin_of, sector_of
+from .table import Table
 
-STORM_SECTORS = 12
-
-_STATES_AT_ONCE = 2_000_000
+# As many as keep the work in the processor's cache.
+_STATES_AT_ONCE, _NODES_AT_ONCE = 130_000, 256
+_NODES_WITH_SYSTEMS = 32
 
 
 @dataclass(frozen=True)
-class MonthSummary:
-    """What grows with the record, by the names of the file's variables."""
-
-    month: np.datetime64
-    days: Array
-    monthly: dict[str, Array]  # [node] or [sector, node]
-    daily: dict[str, Array]  # [day, node]
-
-
-class Fold:
-    """The climate of some nodes so far."""
-
-    def __init__(self, nodes: int, has_parts: bool, shape: Shape | None) -> None:
-        """Without spectra or partitions, the sea states are their own systems.
-
-        `shape` is given if widths and peak periods are to be kept. It stands in where a sea state lacks them.
-        """
-        self._shape = shape
-        self.tables = [StateTable(shape is not None) for _ in range(12)]
-        self.system_tables = [StateTable(True) for _ in range(12 * has_parts)]
-        self.calendar_hours = np.zeros((12, nodes))
-        self.highest = np.zeros(nodes)
-        self._depth_sum, self._depth_count = np.zeros(nodes), np.zeros(nodes)
+class Tables:
+    states: Table
+    systems: Table | None  # without spectra or partitions, the sea states are their own systems
 
     @property
-    def depth(self) -> Array:
-        return ratio(self._depth_sum, self._depth_count)
+    def nbytes(self) -> int:
+        return self.states.nbytes + (self.systems.nbytes if self.systems else 0)
 
-    def add(self, seas: SeaStates, run: Run) -> MonthSummary:
-        month = int(calendar_month(seas.times[0]))
-        for steps in batches(len(seas.times), _STATES_AT_ONCE // len(self.highest)):
-            run.check()
-            _tabulate(self.tables[month], seas, steps, self._shape)
-        for systems in seas.systems:
-            for rows in batches(len(systems.node), _STATES_AT_ONCE):
-                run.check()
-                _tabulate_systems(self.system_tables[month], systems, rows)
-        self._depth_sum += np.nan_to_num(seas.depth)
-        self._depth_count += np.isfinite(seas.depth)
-        self.highest = np.fmax(self.highest, np.fmax.reduce(seas.hm0))
 
-        means = _monthly_means(seas)
-        self.calendar_hours[month] += means["month_hours"]
-        days, sectors = seas.times.astype("datetime64[D]"), sector_of(seas.direction, STORM_SECTORS)
-        return MonthSummary(
-            month=seas.times[0].astype("datetime64[M]"),
-            days=np.unique(days),
-            monthly={**means, **_sector_peaks(seas, days, sectors), "month_flux_share": _flux_shares(seas, sectors)},
-            daily=_daily_peaks(seas, days),
+@dataclass(frozen=True)
+class Band:
+    nodes: slice
+    round: Round
+    earlier: Tables | None = None  # of a climate that is added to
+
+
+@dataclass(frozen=True)
+class Folded:
+    series: dict[str, Array]
+    hours: Array  # [calendar month, node] so far; none on land
+    tables: Tables | None  # after the last round
+
+
+class Folder:
+    def __init__(self, seas: Rebuilder) -> None:
+        self._times, self._hours = seas.record.times, seas.record.hours.astype(np.float32)
+        self._quantities, self._has_parts = quantities(seas), seas.has_parts
+        self._resultant = np.float32(resultant(np.array(seas.recipe.spread or 0)))
+
+    def __call__(self, band: Band, inputs: list[Any], check: Check) -> tuple[Folded, Parts]:
+        """The inputs are the band's pieces, and its tables from the round before."""
+        pieces, steps, count = [item for item in inputs if isinstance(item, Piece)], band.round.steps, _size(band.nodes)
+        earlier = next((item for item in inputs if isinstance(item, Tables)), band.earlier)
+        series, month = Series(band.round, self._times[steps], count), calendar_month(self._times[steps])
+        for piece in pieces:
+            for role, (days, highest) in piece.speeds.items():
+                series.add_speeds(role, piece.numbers - band.nodes.start, days, highest)
+
+        codes, tables, hours = self._gathered(band, pieces), [], np.zeros((12, count))
+        for group in batches(count, min(_STATES_AT_ONCE // _size(steps), _NODES_AT_ONCE)):
+            check()
+            wet = np.flatnonzero(codes[0, group].any(axis=1))
+            own = dict(zip(self._quantities, codes[:, group] if len(wet) == _size(group) else codes[:, group][:, wet]))
+            key, terms = self._fold(own, self._hours[steps], series, group.start + wet)
+            key = key + BINS * wet[:, None]
+            bins = tabulate(_size(group), key, month, terms, earlier.states.of_nodes(group).bins if earlier else None)
+            tables.append(Table.of(bins, _size(group)))
+            if band.round.is_last:
+                hours[:, group] = _hours_at_sea(bins, _size(group))
+
+        systems = _fold_systems(band, pieces, earlier and earlier.systems, check) if self._has_parts else None
+        whole = Tables(Table.joined(tables), systems)
+        if band.round.is_last:
+            return Folded(series.values, hours, whole), {}
+        return Folded(series.values, hours, None), {0: whole}
+
+    def _gathered(self, band: Band, pieces: list[Piece]) -> Array:
+        """The codes [quantity, node, step]."""
+        first = band.round.steps.start
+        codes = np.empty((len(self._quantities), _size(band.nodes), _size(band.round.steps)), np.uint16)
+        for piece in pieces:
+            codes[:, piece.numbers - band.nodes.start, piece.steps.start - first : piece.steps.stop - first] = (
+                piece.codes
+            )
+        return codes
+
+    def _fold(self, codes: dict[str, Array], hours: Array, series: Series, nodes: Array) -> tuple[Array, list[Array]]:
+        """Fill the series. Return each sea state's bin, and the terms of the bins' sums."""
+        by_code, direction = _by_code(), codes["direction"].astype(np.intp)
+        bins = (
+            by_code["hm0"].take(codes["hm0"]) + by_code["te"].take(codes["te"]) + by_code["direction"].take(direction)
         )
+        hm0, te = np.maximum(decode("hm0", codes["hm0"]), np.float32(FLAT_CALM)), decode("te", codes["te"])
+        hours = (codes["hm0"] > 0) * hours
+        height = hours * hm0
+        energy = height * hm0
+        flux = energy * te
+        directed = energy * (resultant(decode("spread", codes["spread"])) if "spread" in codes else self._resultant)
+        east, north = (directed * by_code[part].take(direction) for part in ("east", "north"))
+        terms = [hours, height, energy, flux, flux * te, east, north]
+        width = decode("width", codes["width"]) if "width" in codes else None
+        if "tp" in codes:
+            tp = decode("tp", codes["tp"])
+            terms += [hours * (0 if width is None else width), hours * tp, hours * tp * tp]
+        if len(nodes):
+            series.add_means(nodes, hours, hm0, te, width)
+            series.add_peaks(nodes, codes, by_code["sector"].take(direction), terms[ENERGY_TE])
+        return bins, terms
 
 
-def daily_highest(times: Array, values: Array) -> tuple[Array, Array]:
-    """The days, and the highest values [day, node]."""
-    days, firsts = np.unique(times.astype("datetime64[D]"), return_index=True)
-    return days, np.fmax.reduceat(values, firsts)
+def _fold_systems(band: Band, pieces: list[Piece], earlier: Table | None, check: Check) -> Table:
+    months, parts = zip(*(item for piece in pieces for item in piece.systems))
+    systems, month = Systems.joined(parts), np.repeat(months, [len(part.node) for part in parts])
+    order, tables = np.argsort(systems.node, kind="stable"), []
+    starts = np.searchsorted(systems.node[order], np.arange(band.nodes.start, band.nodes.stop + 1))
+    for group in batches(_size(band.nodes), _NODES_WITH_SYSTEMS):
+        check()
+        rows = order[starts[group.start] : starts[group.stop]]
+        key, terms = system_terms(systems[rows])
+        key -= (band.nodes.start + group.start) * BINS
+        bins = tabulate(_size(group), key, month[rows], list(terms), earlier.of_nodes(group).bins if earlier else None)
+        tables.append(Table.of(bins, _size(group)))
+    return Table.joined(tables)
 
 
-def _tabulate(table: StateTable, seas: SeaStates, steps: slice, shape: Shape | None) -> None:
-    # Node by node, so that the keys come nearly sorted.
-    present = np.isfinite(seas.hm0[steps].T)
-    node, step = np.nonzero(present)
-    hm0, te, direction, spread = (
-        values[steps].T[present] for values in (seas.hm0, seas.te, seas.direction, seas.spread)
-    )
-    details = []
-    if shape and seas.tp is not None:
-        tp = seas.tp[steps].T[present]
-        width = np.full(1, shape.width, np.float32) if seas.width is None else seas.width[steps].T[present]
-        details = [width, np.where(np.isnan(tp), te / shape.te_over["tp"], tp)]
-    keys = node.astype(np.uint32) * BINS + bin_of(hm0, te, direction)
-    table.add(keys, sums_of(seas.hours[steps].astype(np.float32)[step], hm0, te, direction, spread, *details))
+def _hours_at_sea(bins: Bins, nodes: int) -> Array:
+    """Some files write land as a height of zero."""
+    node = bins.node
+    has_waves = np.bincount(node, bins.sums[HEIGHT] > 1.01 * FLAT_CALM * bins.sums[HOURS], nodes) > 0
+    return np.bincount(bins.month * nodes + node[bins.owner], bins.monthly[0], 12 * nodes).reshape(12, -1) * has_waves
 
 
-def _tabulate_systems(table: StateTable, systems: Systems, rows: slice) -> None:
-    """As sea states of unit height that last as long as their energy."""
-    node, energy, te, width, direction, spread = (values[rows] for values in vars(systems).values())
-    keys = node * BINS + system_bin_of(width, te, direction)
-    table.add(keys, sums_of(energy, np.ones(1, np.float32), te, direction, spread, width, te))
+def _size(part: slice) -> int:
+    return int(part.stop - part.start)
 
 
-def _monthly_means(seas: SeaStates) -> dict[str, Array]:
-    present = np.isfinite(seas.hm0)
-    step_hours = seas.hours.astype(np.float32)
-    hours = step_hours @ present.astype(np.float32)
-    terms = monthly_terms(np.where(present, seas.hm0, 0), seas.te * present)
-    terms |= {} if seas.width is None else {"month_width": seas.width * present}
-    return {"month_hours": hours, **{name: ratio(step_hours @ term, hours) for name, term in terms.items()}}
-
-
-def _flux_shares(seas: SeaStates, sectors: Array) -> Array:
-    nodes, flux = seas.hm0.shape[1], np.nan_to_num(seas.hm0**2 * seas.te) * seas.hours[:, None]
-    sums = np.bincount(
-        (sectors.astype(int) * nodes + np.arange(nodes)).ravel(), flux.ravel(), (STORM_SECTORS + 1) * nodes
-    )
-    sums = sums.reshape(-1, nodes)[:STORM_SECTORS]
-    return ratio(sums, sums.sum(axis=0))
-
-
-def _daily_peaks(seas: SeaStates, days: Array) -> dict[str, Array]:
-    heights = np.where(np.isnan(seas.hm0), -1, seas.hm0)
-    steps = np.stack([day.start + heights[day].argmax(axis=0) for day in runs(days)])
-    return _peaks("day", seas, steps, np.take_along_axis(heights, steps, 0) >= 0)
-
-
-def _sector_peaks(seas: SeaStates, days: Array, sectors: Array) -> dict[str, Array]:
-    """The month's highest sea from each side: a sheltered bay's storms need not be any day's highest offshore."""
-    heights = np.where(np.isnan(seas.hm0), -1, seas.hm0).T.copy()
-    sectors = sectors.T.copy()
-    steps = np.zeros((STORM_SECTORS, len(heights)), int)
-    found = np.zeros(steps.shape, bool)
-    for sector in range(STORM_SECTORS):
-        candidates = np.where(sectors == sector, heights, -1)
-        steps[sector], found[sector] = candidates.argmax(axis=1), candidates.max(axis=1) >= 0
-    day_of_month = (days - days.astype("datetime64[M]")).astype(int) + 1
-    return {**_peaks("storm", seas, steps, found), "storm_day": np.where(found, day_of_month[steps], np.nan)}
-
-
-def _peaks(prefix: str, seas: SeaStates, steps: Array, found: Array) -> dict[str, Array]:
+@cache
+def _by_code() -> dict[str, Array]:
+    """What each code adds to the bin's number; and a direction's storm sector and unit vector."""
+    codes, none = np.arange(CODES), np.zeros(1)
+    hm0, te, direction = (decode_with_gaps(name, codes) for name in ("hm0", "te", "direction"))
+    angle = np.radians(direction)
     return {
-        f"{prefix}_{name}": np.where(found, np.take_along_axis(values, steps, 0), np.nan)
-        for name, values in (("hm0", seas.hm0), ("te", seas.te), ("direction", seas.direction))
+        "hm0": bin_of(np.nan_to_num(hm0), none, none),
+        "te": bin_of(none, np.nan_to_num(te), none),
+        "direction": bin_of(none, none, direction),
+        "sector": sector_of(direction, STORM_SECTORS),
+        "east": np.nan_to_num(np.sin(angle)),
+        "north": np.nan_to_num(np.cos(angle)),
     }

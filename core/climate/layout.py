@@ -2,14 +2,24 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import netCDF4
+import numpy as np
+
+from ..arrays import Array
 from . import states
 
 FORMAT = "wave climate"
 FORMAT_VERSION = 1
 
 EPOCH = "days since 1970-01-01"
+STORM_SECTORS = 12
+NODES_IN_A_CHUNK = 64
+
+SHARE_STEP = 1 / 64_000
+_OFFSET_STEP = 0.00125
+OFFSET_REACH = 126 * _OFFSET_STEP  # more than a bin is wide
 
 
 @dataclass(frozen=True)
@@ -20,12 +30,30 @@ class Variable:
     long_name: str
     scale: float | None = None  # packed integers count in these steps
 
+    @property
+    def fill(self) -> float:
+        return np.nan if self.dtype.startswith("f") else netCDF4.default_fillvals[self.dtype]
+
+    def pack(self, values: Array) -> Array:
+        if self.scale:
+            values = np.rint(values / self.scale)
+        if values.dtype.kind == "f" and not self.dtype.startswith("f"):
+            values = np.where(np.isnan(values), self.fill, values)
+        return values.astype(self.dtype)
+
+    def unpack(self, packed: Array, dtype: type = np.float32) -> Array:
+        values: Array = packed.astype(dtype)
+        np.copyto(values, np.nan, where=packed == self.fill)
+        if self.scale:
+            values *= self.scale
+        return values
+
 
 def _sea_state(prefix: str, dimensions: tuple[str, ...], of: str) -> dict[str, Variable]:
     return {
         f"{prefix}_hm0": Variable(dimensions, "i2", "m", f"significant height of {of}", 0.001),
-        f"{prefix}_te": Variable(dimensions, "i2", "s", f"energy period of {of}", 0.002),
-        f"{prefix}_direction": Variable(dimensions, "i2", "degree", f"direction (from, true) of {of}", 0.1),
+        f"{prefix}_te": Variable(dimensions, "i2", "s", f"energy period of {of}", 0.02),
+        f"{prefix}_direction": Variable(dimensions, "i2", "degree", f"direction (from, true) of {of}", 1),
     }
 
 
@@ -36,25 +64,54 @@ _BIN_FORMULA = (
     f"direction_bin = round(direction / {360 // states.DIRECTION_BINS}), or {states.DIRECTION_BINS} if unknown"
 )
 
+# Of a table of bins: one row for each bin of each node, and one for each calendar month of each bin.
+_ROW, _MONTH_ROW = ("row",), ("month_row",)
+COLUMNS = {
+    "count": Variable(("node",), "i4", "1", "number of the node's bins"),
+    "month_count": Variable(("node",), "i4", "1", "number of the months of all the node's bins"),
+    "bin": Variable(_ROW, "u2", "1", _BIN_FORMULA),
+    "months": Variable(_ROW, "u2", "1", "calendar months in which the bin occurs: 1 for January + 2 for February + 4…"),
+    "hours": Variable(_ROW, "f4", "h", "time spent in the bin"),
+    "hm0": Variable(_ROW, "f4", "m", "mean significant height"),
+    "hm0_std": Variable(_ROW, "i2", "m", "standard deviation of the height within the bin", 0.0001),
+    "te": Variable(_ROW, "u2", "s", "energy period, weighted by energy", 0.00125),
+    "te_std": Variable(_ROW, "i2", "s", "standard deviation of the period within the bin", 0.001),
+    "direction": Variable(_ROW, "u2", "degree", "direction (from, true), weighted by energy", 0.01),
+    "spread": Variable(_ROW, "i2", "degree", "circular spread about that direction", 0.01),
+    "width": Variable(_ROW, "i2", "1", "mean spectral width; 0 for a single band of a spectrum", 0.001),
+    "tp": Variable(_ROW, "i2", "s", "mean peak period", 0.004),
+    "tp_std": Variable(_ROW, "i2", "s", "standard deviation of that period", 0.01),
+    "month_share": Variable(_MONTH_ROW, "u2", "1", "the month's share of the bin", SHARE_STEP),
+    "month_hm0": Variable(_MONTH_ROW, "i1", "1", "root mean square height over the bin's, less 1", _OFFSET_STEP),
+    "month_te": Variable(_MONTH_ROW, "i1", "1", "energy period over the bin's, less 1", _OFFSET_STEP),
+}
+TABLE_DIMENSIONS = ("state", "state_month", "system", "system_month")
+
+
+def stored_name(table: str, column: str) -> str:
+    """Systems are binned as sea states of unit height that last as long as their energy."""
+    return "system_energy" if (table, column) == ("system", "hours") else f"{table}_{column}"
+
+
+def _columns(table: str, *names: str) -> dict[str, Variable]:
+    dimensions = {_ROW: (table,), _MONTH_ROW: (f"{table}_month",), ("node",): ("node",)}
+    return {
+        stored_name(table, name): replace(COLUMNS[name], dimensions=dimensions[COLUMNS[name].dimensions])
+        for name in names
+    }
+
+
+_OF_EVERY_TABLE = ("count", "month_count", "bin", "months", "te", "direction", "spread", "month_share", "month_te")
+
 VARIABLES = {
+    "step_hours": Variable(("step",), "f4", "h", "time that the record's step stands for"),
     "node_longitude": Variable(("node",), "f8", "degrees_east", "longitude of the hindcast node"),
     "node_latitude": Variable(("node",), "f8", "degrees_north", "latitude of the hindcast node"),
     "node_depth": Variable(("node",), "f4", "m", "depth that the node's waves are taken at; missing for deep water"),
+    "node_own_depth": Variable(("node",), "f4", "m", "mean depth that the source gives"),
+    "node_soundings": Variable(("node",), "f4", "1", "number of steps in that mean"),
     "node_spread": Variable(("node",), "f4", "degree", "typical directional spread of a sea state"),
-    "system_count": Variable(("node",), "i4", "1", "number of the node's rows of energy"),
-    "system_month": Variable(("system",), "i1", "1", "calendar month, 1 to 12"),
-    "system_energy": Variable(("system",), "f4", "m2 h", "time integral of the squared significant height"),
-    "system_te": Variable(("system",), "i2", "s", "energy period, weighted by energy", 0.002),
-    "system_direction": Variable(("system",), "i2", "degree", "direction (from, true), weighted by energy", 0.1),
-    "system_spread": Variable(("system",), "i2", "degree", "circular spread about that direction", 0.1),
-    "state_count": Variable(("node",), "i4", "1", "number of the node's bins of sea states"),
-    "state_month": Variable(("state",), "i1", "1", "calendar month, 1 to 12"),
-    "state_bin": Variable(("state",), "i4", "1", _BIN_FORMULA),
-    "state_hours": Variable(("state",), "f4", "h", "time spent in the bin"),
-    **_sea_state("state", ("state",), "the bin's mean sea state"),
-    "state_hm0_std": Variable(("state",), "i2", "m", "standard deviation of the height within the bin", 0.001),
-    "state_te_std": Variable(("state",), "i2", "s", "standard deviation of the period within the bin", 0.01),
-    "state_spread": Variable(("state",), "i2", "degree", "circular spread about the bin's direction", 0.1),
+    **_columns("state", *_OF_EVERY_TABLE, "hours", "hm0", "hm0_std", "te_std", "month_hm0"),
     "month_hours": Variable(("month", "node"), "f4", "h", "time with data"),
     "month_hm0": Variable(("month", "node"), "f4", "m", "mean significant height"),
     "month_te": Variable(("month", "node"), "f4", "s", "mean energy period"),
@@ -75,17 +132,16 @@ VARIABLES = {
 }
 
 # Only from spectra or partitions. Without them, all have the shape that the attributes give.
-WIDTH_VARIABLES = {
-    "system_width": Variable(("system",), "i2", "1", "spectral width; 0 for a single band of a spectrum", 0.001),
-    "state_width": Variable(("state",), "i2", "1", "mean spectral width of the bin's sea states", 0.001),
+PARTS_VARIABLES = {
+    **_columns("system", *_OF_EVERY_TABLE, "width"),
+    "system_energy": Variable(("system",), "f4", "m2 h", "time integral of the squared significant height"),
+    "system_bin": Variable(("system",), "u2", "1", "as state_bin, with round(width / 0.15) for height_bin"),
+    **_columns("state", "width"),
     "month_width": Variable(("month", "node"), "f4", "1", "mean spectral width"),
 }
 
 # Only where the source has peak periods beside its energy periods, as spectra and partitions do.
-PEAK_VARIABLES = {
-    "state_tp": Variable(("state",), "i2", "s", "mean peak period of the bin's sea states", 0.004),
-    "state_tp_std": Variable(("state",), "i2", "s", "standard deviation of that period", 0.01),
-}
+PEAK_VARIABLES = _columns("state", "tp", "tp_std")
 
 # Each only where the source has it.
 SPEED_VARIABLES = {
@@ -101,3 +157,6 @@ TRANSFER_VARIABLES = {
     "transfer_turn": Variable(_TRANSFER, "i2", "degree", "mean clockwise turn of the direction", 0.1),
     "transfer_spread": Variable(_TRANSFER, "i1", "degree", "circular spread about the turned direction", 1),
 }
+
+ALL_VARIABLES = VARIABLES | PARTS_VARIABLES | PEAK_VARIABLES | SPEED_VARIABLES | TRANSFER_VARIABLES
+SERIES = [name for name, layout in ALL_VARIABLES.items() if layout.dimensions[0] in ("day", "month")]

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.sparse import csr_matrix, diags
 
 from ..arrays import Array, ratio
+from ..crew.jobs import Crew
 from ..errors import FileError
 from ..geo.sampling import has_weights, interpolate
 from ..geo.seabed import Seabed
@@ -30,7 +31,9 @@ class Nodes:
     depth: Array  # NaN where the hindcast gives none
 
 
-def write_mapping(settings: ClimateSettings, area: Area, nodes: Nodes, writer: ClimateWriter, run: Run) -> csr_matrix:
+def write_mapping(
+    settings: ClimateSettings, area: Area, nodes: Nodes, writer: ClimateWriter, crew: Crew, run: Run
+) -> csr_matrix:
     """Write the map's depths, its links and its transfer, and return the links."""
     window, seabed, surroundings = area.window, area.seabed, area.surroundings
     if seabed is None or surroundings is None:
@@ -68,7 +71,7 @@ def write_mapping(settings: ClimateSettings, area: Area, nodes: Nodes, writer: C
         )
         problem = pose(cells, seabed, sources, surroundings, outer, working_depth)
         writer.define_transfer(cells)
-        refract(problem, settings.friction, writer.write_transfer, run.part(0.2, 1))
+        refract(problem, settings.friction, writer.write_transfer, crew, run.part(0.2, 1))
         if area.station and working_depth[0] < _INSHORE_STATION and np.isfinite(estimated[0]):
             run.assume(
                 f"The station stands in {working_depth[0]:.0f} m of water within the bathymetry, but drives its edges. "

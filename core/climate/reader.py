@@ -23,11 +23,13 @@ from ..seasons import calendar_month
 from ..waves.constants import DEEP_WATER
 from ..waves.directions import SECTORS
 from ..waves.spectra import Shape
-from .layout import FORMAT, FORMAT_VERSION, PEAK_VARIABLES, VARIABLES, WIDTH_VARIABLES
+from .layout import COLUMNS, FORMAT, FORMAT_VERSION, TABLE_DIMENSIONS, VARIABLES, stored_name
 from .node import NodeClimate, Spectrum
+from .systems import systems_of
+from .table import Table
 from .transfer import TRANSFER_PERIODS, Transfer
 
-_NODES_AT_ONCE = 256
+_NODES_AT_ONCE = 128
 _CELLS_AT_ONCE = 2048
 _SERIES = (("day", "node"), ("month", "node"))
 _MAKE_ONE = "Choose a file made by the Wave climate algorithm"
@@ -78,8 +80,14 @@ class Climate:
         left, dx, _, top, _, dy = map(float, dataset["crs"].GeoTransform.split())
         self.grid = Grid(CRS(dataset["crs"].crs_wkt), left, top, dx, -dy, *dataset["depth"].shape)
         self._starts = {
-            table: np.r_[0, np.cumsum(dataset[f"{table}_count"][:])] for table in ("system", "state", "link")
+            rows: np.r_[0, np.cumsum(dataset[f"{rows}_count"][:], dtype=np.int64)]
+            for rows in (*TABLE_DIMENSIONS, "link")
+            if self.has(f"{rows}_count")
         }
+
+    @property
+    def node_positions(self) -> tuple[Array, Array]:
+        return self.read("node_longitude", dtype=np.float64), self.read("node_latitude", dtype=np.float64)
 
     @cached_property
     def seabed(self) -> Seabed:
@@ -158,6 +166,27 @@ class Climate:
         with reading(self.path):
             return unpack(self._dataset[name], self._dataset[name][where], dtype)
 
+    def packed(self, name: str, where: Any = slice(None)) -> Array:
+        with reading(self.path):
+            return np.asarray(self._dataset[name][where])
+
+    def attribute(self, name: str) -> str:
+        with reading(self.path):
+            return attribute(self._dataset, name)
+
+    def table(self, name: str, nodes: slice) -> Table:
+        """The bins of the states or of the systems."""
+        where = {"node": nodes}
+        for dimension, rows in (("row", name), ("month_row", f"{name}_month")):
+            where[dimension] = slice(*self._starts[rows][[nodes.start, nodes.stop]])
+        return Table(
+            {
+                column: self.packed(stored_name(name, column), where[layout.dimensions[0]])
+                for column, layout in COLUMNS.items()
+                if self.has(stored_name(name, column))
+            }
+        )
+
     def at_nodes(self, name: str, nodes: Array) -> Array:
         """A variable whose last dimension is the node, at these rising nodes."""
         groups = [nodes[batch] for batch in runs(nodes // _NODES_AT_ONCE)]
@@ -170,14 +199,12 @@ class Climate:
         for batch in runs(nodes // _NODES_AT_ONCE):
             group = nodes[batch]
             over_time = {name: self.at_nodes(name, group) for name in series}
-            tables = {}
-            for name, layout in (VARIABLES | WIDTH_VARIABLES | PEAK_VARIABLES).items():
-                if layout.dimensions[0] in ("system", "state") and self.has(name):
-                    starts = self._starts[layout.dimensions[0]][group[0] : group[-1] + 2]
-                    tables[name] = self.read(name, slice(starts[0], starts[-1])), starts - starts[0]
+            reach = slice(group[0], group[-1] + 1)
+            tables = [self.table(name, reach) for name in ("state", "system") if name in self._starts]
             for index, node in enumerate(group):
-                place = node - group[0]
-                variables = {name: rows[starts[place] : starts[place + 1]] for name, (rows, starts) in tables.items()}
+                states, *systems = (table.of_nodes(slice(node - group[0], node - group[0] + 1)) for table in tables)
+                variables = {f"state_{name}": values for name, values in states.by_month().items()}
+                variables |= {f"system_{name}": values for name, values in systems_of(states, *systems).items()}
                 variables.update({name: values[:, index] for name, values in over_time.items()})
                 yield NodeClimate(
                     float(self.node_depth[node]),

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 
 from pyproj import CRS
 
@@ -40,6 +41,8 @@ class ClimateSettings:
     cell_size: float | None = None
     station: tuple[float, float] | None = None  # longitude and latitude
     station_depth: float | None = None
+    earlier: Path | None = None  # a climate to add the waves to
+    scheduler: str = ""  # the address of a Dask cluster
 
 
 def settle(settings: ClimateSettings, seas: Rebuilder, run: Run) -> ClimateSettings:

@@ -21,7 +21,7 @@ BINS = (DIRECTION_BINS + 1) * BINS_PER_DIRECTION
 HOURS, HEIGHT, ENERGY, ENERGY_TE, ENERGY_TE_SQUARED, ENERGY_EAST, ENERGY_NORTH, WIDTH, TP, TP_SQUARED = range(10)
 
 _WIDTH_STEP = 0.15
-_FLAT_CALM = 0.001  # m; a bin of zero heights would have no period
+FLAT_CALM = 0.001  # m; a bin of zero heights would have no period
 
 
 def bin_of(hm0: Array, te: Array, direction: Array) -> Array:
@@ -48,18 +48,20 @@ def sums_of(hours: Array, hm0: Array, te: Array, direction: Array, spread: Array
     """The sums [row, state] of single sea states."""
     none = np.zeros(1, np.float32)
     details = (*width_and_tp, none) if width_and_tp else ()
-    return States(hours, np.maximum(hm0, _FLAT_CALM), none, te, none, direction, spread, *details).sums()
+    return States(hours, np.maximum(hm0, FLAT_CALM), none, te, none, direction, spread, *details).sums()
 
 
-def monthly_terms(hm0: Array, te: Array) -> dict[str, Array]:
+def monthly_terms(hm0: Array, te: Array, weight: Array | float = 1.0) -> dict[str, Array]:
     """The terms whose means are kept for each month of each year, by the names of the file's variables."""
-    squared = hm0 * hm0
+    height = weight * hm0
+    squared = height * hm0
+    cubed = squared * hm0
     return {
-        "month_hm0": hm0,
-        "month_te": te,
+        "month_hm0": height,
+        "month_te": weight * te,
         "month_hm0_squared": squared,
-        "month_hm0_cubed": squared * hm0,
-        "month_hm0_fourth": squared * squared,
+        "month_hm0_cubed": cubed,
+        "month_hm0_fourth": cubed * hm0,
         "month_hm0_squared_te": squared * te,
     }
 
@@ -117,26 +119,3 @@ class States:
         if self.width is not None and self.tp is not None and self.tp_std is not None:
             rows += [self.hours * values for values in (self.width, self.tp, self.tp**2 + self.tp_std**2)]
         return np.stack(rows)
-
-
-class StateTable:
-    """Running sums for the bins that occur at each node. Memory grows with the bins, not with the record."""
-
-    def __init__(self, detailed: bool) -> None:
-        self.keys = np.empty(0, np.uint32)  # node·BINS + bin, rising
-        self.sums = np.empty((TP_SQUARED + 1 if detailed else WIDTH, 0), np.float32)
-
-    def add(self, keys: Array, sums: Array) -> None:
-        """Take in single sea states, or the keys and sums of another table."""
-        keys, labels = np.unique(keys, return_inverse=True)
-        sums = sum_by(labels, sums, len(keys))
-        position = np.searchsorted(self.keys, keys)
-        known = position < len(self.keys)
-        known[known] = self.keys[position[known]] == keys[known]
-        self.sums[:, position[known]] += sums[:, known]
-        self.keys = np.insert(self.keys, position[~known], keys[~known])
-        self.sums = np.insert(self.sums, position[~known], sums[:, ~known], axis=1)
-
-    def of_nodes(self, nodes: slice) -> tuple[Array, Array]:
-        start, stop = np.searchsorted(self.keys, np.array([nodes.start, nodes.stop], np.uint32) * BINS)
-        return self.keys[start:stop], self.sums[:, start:stop]

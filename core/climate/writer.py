@@ -2,10 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
-import netCDF4
 import numpy as np
 from scipy.sparse import csr_matrix
 
@@ -15,75 +13,53 @@ from ..geo.seabed import Seabed
 from ..netcdf import LOCK
 from ..provenance import Provenance
 from ..run import Run
-from ..seasons import ONE_DAY, ONE_MONTH
+from ..seasons import ONE_DAY
 from ..waves.directions import SECTORS
-from .fold import STORM_SECTORS, Fold, MonthSummary
 from .layout import (
+    ALL_VARIABLES,
     EPOCH,
     FORMAT,
     FORMAT_VERSION,
-    PEAK_VARIABLES,
-    SPEED_VARIABLES,
+    NODES_IN_A_CHUNK,
+    STORM_SECTORS,
+    TABLE_DIMENSIONS,
     TRANSFER_VARIABLES,
     VARIABLES,
-    WIDTH_VARIABLES,
+    stored_name,
 )
 from .node import Spectrum
-from .states import BINS, ENERGY, HEIGHT_BINS, States, StateTable, sum_by
-from .transfer import TRANSFER_PERIODS, Transfer
+from .reading import Reading
+from .table import Table
+from .transfer import TRANSFER_PERIODS
 
-_CHUNKS = {"node": 256, "day": 256, "month": 12, "sector": STORM_SECTORS, "y": 256, "x": 256}
+_CHUNKS = {"node": NODES_IN_A_CHUNK, "day": 512, "month": 48, "sector": STORM_SECTORS, "y": 256, "x": 256}
 _CHUNKS |= {"transfer": 2048, "transfer_period": 1, "transfer_sector": len(SECTORS) // 4}
-_LAYOUT = VARIABLES | WIDTH_VARIABLES | PEAK_VARIABLES | SPEED_VARIABLES | TRANSFER_VARIABLES
-_ROWS_IN_A_CHUNK = 65_536
-_CACHE_BYTES = 16_000_000
-_NODES_WRITTEN_AT_ONCE = 32
-
-
-@dataclass(frozen=True)
-class _Rows:
-    """The bins of some nodes, in the file's order."""
-
-    node: Array
-    month: Array
-    bin: Array
-    sums: Array
-
-    @classmethod
-    def of(cls, tables: list[StateTable], nodes: slice) -> _Rows:
-        keys, sums = zip(*(table.of_nodes(nodes) for table in tables))
-        month = np.repeat(np.arange(12), [len(part) for part in keys])
-        node, bins = np.divmod(np.concatenate(keys).astype(np.int64), BINS)
-        order = np.argsort(node, kind="stable")
-        return cls(
-            node[order] - nodes.start, month[order], bins[order], np.concatenate(sums, axis=1)[:, order].astype(float)
-        )
-
-    def over_heights(self) -> _Rows:
-        """Summed over the heights, the bins hold the energy by month, period and direction."""
-        keys = (self.node * 12 + self.month) * BINS + self.bin // HEIGHT_BINS
-        _, first, labels = np.unique(keys, return_index=True, return_inverse=True)
-        return _Rows(self.node[first], self.month[first], self.bin[first], sum_by(labels, self.sums, len(first)))
+_VALUES_IN_A_CHUNK = 32_768  # of a list
+_CACHE_BYTES = 1_000_000
+_VALUES_AT_ONCE = 8_000_000
 
 
 class ClimateWriter:
     def __init__(
-        self, dataset: Any, nodes: tuple[Array, Array], times: Array, map_grid: Grid, optional: list[str]
+        self, dataset: Any, nodes: tuple[Array, Array], reading: Reading, map_grid: Grid, optional: list[str]
     ) -> None:
         """`nodes` are longitudes and latitudes. `optional` names the variables that only some sources fill."""
         self._dataset, self._names = dataset, (*VARIABLES, *optional)
-        self._first_month, self._first_day = (times[0].astype(f"datetime64[{unit}]") for unit in "MD")
-        months = np.arange(self._first_month, times[-1].astype("datetime64[M]") + ONE_MONTH, ONE_MONTH).astype(
-            "datetime64[D]"
-        )
-        days = np.arange(self._first_day, times[-1].astype("datetime64[D]") + ONE_DAY, ONE_DAY)
+        first, last = reading.times[[0, -1]].astype("datetime64[D]")
+        days = np.arange(first, last + ONE_DAY, ONE_DAY)
+        months = np.unique(days.astype("datetime64[M]"))
+        self._firsts = {"day": first, "month": months[0]}
+        self._rows = dict.fromkeys(self._names, 0)
         with LOCK:
             dataset.createDimension("node", len(nodes[0]))
-            for name in ("system", "state", "link"):
+            for name in (*TABLE_DIMENSIONS[: 4 if "system_count" in optional else 2], "link"):
                 dataset.createDimension(name, None)
             calendar = {"units": EPOCH, "calendar": "proleptic_gregorian", "standard_name": "time"}
-            self._define_axis("month", months.astype(np.int32), {**calendar, "long_name": "first day of the month"})
+            firsts = months.astype(days.dtype).astype(np.int32)
+            self._define_axis("month", firsts, {**calendar, "long_name": "first day of the month"})
             self._define_axis("day", days.astype(np.int32), {**calendar, "long_name": "day, UTC"})
+            of_steps = {"units": EPOCH.replace("days", "minutes"), "long_name": "time of the record's step, UTC"}
+            self._define_axis("step", reading.times.astype("datetime64[m]").astype(np.int32), calendar | of_steps)
             sectors = np.arange(STORM_SECTORS) * 360 / STORM_SECTORS
             self._define_axis("sector", sectors, {"units": "degree", "long_name": "middle of the sector, from"})
             self._define_map(map_grid)
@@ -91,37 +67,37 @@ class ClimateWriter:
                 self._define(name)
             dataset["depth"].grid_mapping = "crs"
             dataset.set_auto_maskandscale(False)
-        for name, values in zip(("node_longitude", "node_latitude"), nodes):
+        for name, values in zip(("node_longitude", "node_latitude", "step_hours"), (*nodes, reading.hours)):
             self._put(name, slice(None), values)
 
-    def write_month(self, nodes: slice, summary: MonthSummary) -> None:
-        month = int((summary.month - self._first_month).astype(int))
-        for name, values in summary.monthly.items():
-            self._put(name, (month, ..., nodes), values)
-        for name, values in summary.daily.items():
-            self.write_days(name, nodes, summary.days, values)
+    def write_series(self, series: dict[str, Array], first_day: np.datetime64, nodes: slice, run: Run) -> None:
+        """Packed values, from that day or its month on."""
+        for name, values in series.items():
+            first = self._firsts[ALL_VARIABLES[name].dimensions[0]]
+            start = int((first_day.astype(first.dtype) - first).astype(int))
+            for rows in batches(len(values), _VALUES_AT_ONCE // values[0].size):
+                run.check()
+                self._put_packed(name, (slice(start + rows.start, start + rows.stop), ..., nodes), values[rows])
 
-    def write_days(self, name: str, nodes: slice, days: Array, values: Array) -> None:
-        days = (days - self._first_day).astype(int)
-        span = np.full((days[-1] - days[0] + 1, values.shape[1]), np.nan, np.float32)
-        span[days - days[0]] = values
-        self._put(name, (slice(days[0], days[-1] + 1), nodes), span)
+    def write_tables(self, nodes: slice, states: Table, systems: Table | None) -> None:
+        """In the order of the nodes."""
+        self._put("node_spread", nodes, states.typical_spreads())
+        for table, columns in (("state", states.columns), ("system", systems.columns if systems else {})):
+            for column, values in columns.items():
+                if (name := stored_name(table, column)) in self._names:
+                    self._append(name, values)
 
-    def write_tables(self, nodes: slice, fold: Fold, run: Run) -> None:
-        for batch in batches(nodes.stop - nodes.start, _NODES_WRITTEN_AT_ONCE):
-            run.check()
-            written, rows = slice(nodes.start + batch.start, nodes.start + batch.stop), _Rows.of(fold.tables, batch)
-            self._write_states(written, rows)
-            self._write_systems(
-                written, _Rows.of(fold.system_tables, batch) if fold.system_tables else rows.over_heights()
-            )
+    def write_soundings(self, depth_sums: Array) -> None:
+        self._put("node_own_depth", slice(None), ratio(*depth_sums))
+        self._put("node_soundings", slice(None), depth_sums[1])
 
     def write_map(self, seabed: Seabed, node_depth: Array, links: csr_matrix) -> None:
         self._put("depth", slice(None), seabed.depth)
         self._put("node_depth", slice(None), node_depth)
         by_node = links.tocsc()
         self._put("link_count", slice(None), np.diff(by_node.indptr))
-        self._append("link", {"cell": by_node.indices, "weight": by_node.data})
+        for name, values in (("link_cell", by_node.indices), ("link_weight", by_node.data)):
+            self._append(name, ALL_VARIABLES[name].pack(values))
 
     def define_transfer(self, cells: Array) -> None:
         with LOCK:
@@ -134,12 +110,12 @@ class ClimateWriter:
             self._dataset.set_auto_maskandscale(False)
         self._put("transfer_cell", slice(None), cells)
 
-    def write_transfer(self, cells: slice, periods: slice, sectors: slice, transfer: Transfer) -> None:
-        for name, values in transfer.packed().items():
-            self._put(f"transfer_{name}", (cells, periods, sectors), values)
+    def write_transfer(self, cells: slice, periods: slice, sectors: slice, packed: dict[str, Array]) -> None:
+        for name, values in packed.items():
+            self._put_packed(name, (cells, periods, sectors), values)
 
     def describe(
-        self, provenance: Provenance, nearshore: str, has_directions: bool, spectrum: Spectrum, step_hours: float
+        self, provenance: Provenance, nearshore: str, has_directions: bool, spectrum: Spectrum, reading: Reading
     ) -> None:
         attributes = {
             "Conventions": "CF-1.8",
@@ -149,30 +125,17 @@ class ClimateWriter:
             "spectral_n": spectrum.shape.n,
             "spectral_gamma": spectrum.shape.gamma,
             "te_over_tp": spectrum.te_over_tp,
-            "step_hours": step_hours,
+            "step_hours": float(np.median(reading.hours)),
+            "reading": reading.notes(),
             "nearshore": nearshore,
             "directions": "yes" if has_directions else "no",
         }
         with LOCK:
             self._dataset.setncatts({**attributes, **provenance.tags()})
 
-    def _write_states(self, nodes: slice, rows: _Rows) -> None:
-        count, states = nodes.stop - nodes.start, States.from_sums(rows.sums)
-        self._put("state_count", nodes, np.bincount(rows.node, minlength=count))
-        self._append("state", {"month": rows.month + 1, "bin": rows.bin, **vars(states)})
-        energy = rows.sums[ENERGY] * np.isfinite(states.direction)
-        spread, total = (np.bincount(rows.node, values, count) for values in (energy * states.spread, energy))
-        self._put("node_spread", nodes, ratio(spread, total, 0.0))
-
-    def _write_systems(self, nodes: slice, rows: _Rows) -> None:
-        systems = States.from_sums(rows.sums)
-        self._put("system_count", nodes, np.bincount(rows.node, minlength=nodes.stop - nodes.start))
-        columns = {name: getattr(systems, name) for name in ("te", "direction", "spread", "width")}
-        self._append("system", {"month": rows.month + 1, "energy": rows.sums[ENERGY], **columns})
-
     def _define_axis(self, name: str, values: Array, attributes: dict[str, str]) -> None:
         self._dataset.createDimension(name, len(values))
-        variable = self._dataset.createVariable(name, values.dtype, (name,))
+        variable = self._dataset.createVariable(name, values.dtype, (name,), zlib=len(values) > 1000, complevel=1)
         variable.setncatts(attributes)
         variable[:] = values
 
@@ -184,16 +147,20 @@ class ClimateWriter:
         self._dataset.createVariable("crs", "i4").setncatts({**grid.crs.to_cf(), "GeoTransform": geotransform})
 
     def _define(self, name: str) -> None:
-        layout = _LAYOUT[name]
-        lengths = [len(self._dataset.dimensions[dimension]) for dimension in layout.dimensions]
-        chunks = [
-            min(_CHUNKS[dimension], length) if length else _ROWS_IN_A_CHUNK
-            for dimension, length in zip(layout.dimensions, lengths)
-        ]
+        layout = ALL_VARIABLES[name]
+        # A table's rows are too unlike to compress, so a checksum guards them instead.
+        is_table = layout.dimensions[0] in TABLE_DIMENSIONS
         variable = self._dataset.createVariable(
-            name, layout.dtype, layout.dimensions, zlib=True, complevel=1, chunksizes=chunks, fill_value=_fill(name)
+            name,
+            layout.dtype,
+            layout.dimensions,
+            zlib=not is_table,
+            fletcher32=is_table,
+            complevel=1,
+            chunksizes=self._chunk(layout.dimensions),
+            fill_value=layout.fill,
         )
-        variable.set_var_chunk_cache(_CACHE_BYTES if len(chunks) > 1 else _CACHE_BYTES // 16, 1009, 0.75)
+        variable.set_var_chunk_cache(_CACHE_BYTES, 1009, 0.75)
         variable.setncatts({"long_name": layout.long_name, "units": layout.units})
         if layout.scale:
             variable.scale_factor = np.float32(layout.scale)
@@ -202,22 +169,21 @@ class ClimateWriter:
         if "node" in layout.dimensions and name not in ("node_longitude", "node_latitude"):
             variable.coordinates = "node_longitude node_latitude"
 
-    def _append(self, table: str, columns: dict[str, Any]) -> None:
-        with LOCK:
-            start = len(self._dataset.dimensions[table])
-        for name, values in columns.items():
-            if f"{table}_{name}" in self._names and len(values):
-                self._put(f"{table}_{name}", slice(start, start + len(values)), values)
+    def _chunk(self, dimensions: tuple[str, ...]) -> list[int]:
+        lengths = [len(self._dataset.dimensions[dimension]) for dimension in dimensions]
+        if len(dimensions) == 1:
+            return [min(lengths[0] or 256 * len(self._dataset.dimensions["node"]), _VALUES_IN_A_CHUNK)]
+        return [min(_CHUNKS[dimension], length) for dimension, length in zip(dimensions, lengths)]
+
+    def _append(self, name: str, packed: Array) -> None:
+        start, self._rows[name] = self._rows[name], self._rows[name] + len(packed)
+        if len(packed):
+            self._put_packed(name, slice(start, self._rows[name]), packed)
 
     def _put(self, name: str, where: Any, values: Array) -> None:
-        layout = _LAYOUT[name]
-        if layout.scale:
-            values = np.rint(values / layout.scale)
-        packed = np.where(np.isnan(values), _fill(name), values).astype(layout.dtype)
+        self._put_packed(name, where, ALL_VARIABLES[name].pack(values))
+
+    def _put_packed(self, name: str, where: Any, packed: Array) -> None:
+        packed = np.ascontiguousarray(packed)
         with LOCK:
             self._dataset[name][where] = packed
-
-
-def _fill(name: str) -> float:
-    dtype = _LAYOUT[name].dtype
-    return np.nan if dtype.startswith("f") else netCDF4.default_fillvals[dtype]

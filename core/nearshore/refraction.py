@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 from functools import partial
 
@@ -12,7 +12,9 @@ from scipy import ndimage
 from scipy.sparse import csr_matrix, diags
 
 from ..arrays import Array, batches, rim
+from ..climate.layout import TRANSFER_VARIABLES
 from ..climate.transfer import TRANSFER_PERIODS, Transfer
+from ..crew.jobs import Check, Crew, Job, Parts
 from ..geo.sampling import has_weights, interpolate, normalised, row_sums
 from ..geo.seabed import Seabed
 from ..run import Run
@@ -23,9 +25,10 @@ from .sweeps import QUADRANT, Domain, Medium, solve
 
 # Periods are solved together up to this many cells times periods, which takes some 300 MB on each thread.
 _CELL_PERIODS_AT_ONCE = 900_000
-_THREADS = 2
+_CELLS_AT_ONCE = 16_384
 
-Store = Callable[[slice, slice, slice, Transfer], None]  # of some cells, periods and sectors
+Packed = dict[str, Array]  # as the climate file's variables
+Store = Callable[[slice, slice, slice, Packed], None]  # of some cells, periods and sectors
 
 
 @dataclass(frozen=True)
@@ -81,31 +84,59 @@ def pose(
     return Problem(domain, places[cells], sources.trust.ravel()[cells], sources.links[cells], normalised(anchors))
 
 
-def refract(problem: Problem, friction: float, store: Store, run: Run) -> None:
+def refract(problem: Problem, friction: float, store: Store, crew: Crew, run: Run) -> None:
     """Store the transfer to the cells, blended toward none as the trust in the hindcast rises."""
-    domain, cells = problem.domain, problem.cells
-    edges = Edges(domain)
-    groups = list(batches(len(TRANSFER_PERIODS), _CELL_PERIODS_AT_ONCE // domain.depth.size))
-
-    def solve_quadrant(medium: Medium, periods: slice, home: int) -> None:
-        moments = solve(medium, home, partial(edges.inflow, medium.periods, home), run.check)
-        sectors = slice(home * QUADRANT, (home + 1) * QUADRANT)
-        from_sector = np.exp(-1j * np.radians(SECTORS[sectors])).astype(np.complex64)
-        at_nodes = _at_nodes(problem, moments, from_sector)
-        for batch in batches(len(cells), 16_384):
+    groups = batches(len(TRANSFER_PERIODS), _CELL_PERIODS_AT_ONCE // problem.domain.depth.size)
+    tasks = [(periods, home) for periods in groups for home in range(4)]
+    for index, (packed, _) in enumerate(crew.map(_Solver(problem, friction), map(Job, tasks), run)):
+        periods, home = tasks[index]
+        for cells, values in zip(batches(len(problem.cells), _CELLS_AT_ONCE), packed):
             run.check()
-            transfer = _as_transfer(moments[cells[batch]], from_sector)
+            store(cells, periods, _sectors(home), values)
+        run.advance((index + 1) / len(tasks))
+
+
+class _Solver:
+    """Solves some periods from one quadrant."""
+
+    def __init__(self, problem: Problem, friction: float) -> None:
+        self._problem, self._friction = problem, friction
+        self._lock = threading.Lock()
+        self._edges: Edges | None = None
+        self._latest: tuple[slice, Medium] | None = None
+
+    def __reduce__(self) -> tuple[type, tuple[Problem, float]]:
+        return _Solver, (self._problem, self._friction)
+
+    def __call__(self, task: tuple[slice, int], inputs: list[None], check: Check) -> tuple[list[Packed], Parts]:
+        (periods, home), problem = task, self._problem
+        edges, medium = self._shared(periods, check)
+        moments = solve(medium, home, partial(edges.inflow, medium.periods, home), check)
+        from_sector = np.exp(-1j * np.radians(SECTORS[_sectors(home)])).astype(np.complex64)
+        at_nodes, packed = _at_nodes(problem, moments, from_sector), []
+        for batch in batches(len(problem.cells), _CELLS_AT_ONCE):
+            check()
+            transfer = _as_transfer(moments[problem.cells[batch]], from_sector)
             if at_nodes:
                 transfer = transfer.beyond(at_nodes.mixed(problem.links[batch]))
             kept = problem.trust[batch, None, None].astype(np.float32)
             blended = Transfer(kept + (1 - kept) * transfer.gain, kept + (1 - kept) * transfer.moment)
-            store(batch, periods, sectors, blended)
+            named = {f"transfer_{name}": values for name, values in blended.packed().items()}
+            packed.append({name: TRANSFER_VARIABLES[name].pack(values) for name, values in named.items()})
+        return packed, {}
 
-    with ThreadPoolExecutor(_THREADS) as pool:
-        for number, periods in enumerate(groups):
-            medium = Medium(domain, TRANSFER_PERIODS[periods], friction)
-            for done, _ in enumerate(pool.map(partial(solve_quadrant, medium, periods), range(4)), 1):
-                run.advance((number + done / 4) / len(groups))
+    def _shared(self, periods: slice, check: Check) -> tuple[Edges, Medium]:
+        """The four quadrants of the same periods come one after another."""
+        with self._lock:
+            self._edges = self._edges or Edges(self._problem.domain)
+            check()
+            if self._latest is None or self._latest[0] != periods:
+                self._latest = periods, Medium(self._problem.domain, TRANSFER_PERIODS[periods], self._friction)
+            return self._edges, self._latest[1]
+
+
+def _sectors(home: int) -> slice:
+    return slice(home * QUADRANT, (home + 1) * QUADRANT)
 
 
 def _as_transfer(moments: Array, from_sector: Array) -> Transfer:

@@ -111,8 +111,12 @@ def read_points(variable: Any, indices: dict[str, Array]) -> Array:
         slab = slab.transpose(order)
         slab = slab.reshape(slab.shape[: len(indices)])
         for axis, (_, _, within) in enumerate(parts):
-            if not np.array_equal(within, np.arange(slab.shape[axis])):
+            if np.array_equal(within[::-1], np.arange(slab.shape[axis])):
+                slab = np.flip(slab, axis)
+            elif not np.array_equal(within, np.arange(slab.shape[axis])):
                 slab = slab.take(within, axis)
+        if slab.shape == values.shape:
+            return slab
         values[tuple(target for target, _, _ in parts)] = slab
     return values
 

@@ -6,13 +6,13 @@ from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..arrays import Array
 from .files import File
-from .layouts import Layout, Station
+from .layouts import MOST_NODES, Layout, Station
 from .series import Series
 from .spectra import ALL_ZEROS
 from .variables import SPEEDS
@@ -28,6 +28,14 @@ NO_HEIGHT = "they have no wave height"
 _NO_CALM = 0.3  # m
 
 
+class Chunk(NamedTuple):
+    """What a file must unpack to give one value."""
+
+    steps: int = 1
+    rows: int = MOST_NODES
+    columns: int = MOST_NODES
+
+
 @dataclass(frozen=True, eq=False)
 class Field:
     """One quantity in one file."""
@@ -39,6 +47,7 @@ class Field:
     times: Array  # UTC; none for a depth that does not change
     read: Reader
     lead: Array | float = 0.0  # hours since the forecast was issued
+    chunk: Chunk = field(default_factory=Chunk)
 
     def onto(self, layout: Layout) -> Field:
         """The same field, read at another layout's nodes."""

@@ -7,26 +7,28 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, batches, runs
+from ..arrays import Array, batches, extent_of, ratio, runs
 from ..errors import FileError, SettingError
 from ..run import Run
-from .fields import Field
+from .fields import Chunk, Field
 from .joining import join
 from .layouts import Station
 from .schedule import EXACTLY, Schedule, nearest
 from .series import Hints
 from .sources import find_contents, list_names
 from .spectra import Spectra
-from .timeline import step_hours
+from .timeline import period_of, step_hours
 from .variables import MOST_PARTITIONS, NAME_THEM, PERIOD_ROLES, SPECTRA, TITLES
 from .windows import Selection
 from .workspace import Workspace
 
 HIGHEST_SEA = 30.0  # m; the highest measured is near 20
+TIDAL_STEPS = 25
 
 _FASTEST = {"wind": 98.0, "gust": 130.0, "current": 9.0}  # m/s; beyond these, a value marks a gap
 # A buoy stamps its waves, its spectra and its wind at different minutes of the hour.
@@ -62,14 +64,14 @@ class Record:
             for found in item.fields:
                 self._fields[found.role].append(found)
         self._schedules = defaultdict(
-            lambda: Schedule([]), {role: Schedule(fields) for role, fields in self._fields.items()}
+            partial(Schedule, []), {role: Schedule(fields) for role, fields in self._fields.items()}
         )
         self.paths = sorted({item.file.path for item in self._contents})
         self.synthetic = any(item.synthetic for item in self._contents)
         self.dropped_rows = sum((item.dropped for item in self._contents), Counter[str]())
         self.times, self.hours = self._choose_steps(source, run)
         self._roles = {role for role, schedule in self._schedules.items() if len(self._held(schedule, self.times))}
-        self._used: dict[str, None] = {}
+        self.used: dict[str, None] = {}  # the variables, in the order of their first use
         self._state_assumptions(run)
 
     def has(self, *roles: str) -> bool:
@@ -88,33 +90,47 @@ class Record:
 
     @property
     def period(self) -> str:
-        first, last = (str(time).replace("T", " ") for time in self.times[[0, -1]])
-        return f"{first} to {last} UTC"
+        return period_of(self.times)
+
+    @property
+    def is_portable(self) -> bool:
+        """Whether another process can read it from its files alone, and gains by that."""
+        return self.layout.size > 1 and not self._workspace.has_spools
+
+    def keep_steps(self, kept: Array, hours: Array) -> None:
+        self.times, self.hours = self.times[kept], hours
 
     def describe(self, title: str = "Waves") -> list[str]:
         """What has been read so far."""
         formats = " and ".join(dict.fromkeys(item.format for item in self._contents))
         return [
             f"{title}: {list_names([item.file.name for item in self._contents])} ({formats})",
-            f"Variables: {', '.join(self._used)}",
+            f"Variables: {', '.join(self.used)}",
             f"Time steps: {len(self.times):,} from {self.period}, mostly {np.median(self.hours):.3g} h apart",
         ]
+
+    def close_idle(self) -> None:
+        self._workspace.close_idle()
 
     def months(self, times: Array) -> Iterator[slice]:
         """The steps of each month of each year, in order."""
         for steps in runs(times.astype("datetime64[M]")):
-            self._workspace.close_idle()
+            self.close_idle()
             yield steps
 
     def read(self, role: str, times: Array, nodes: Selection) -> Array:
-        values = np.full((len(times), nodes.size), np.nan, np.float32)
+        values, shape = None, (len(times), nodes.size)
         for copy in (0, 1):
             for holder, held, steps in self._schedules[role].locate(times, self._within, copy):
                 found = self._read(holder, steps, nodes)
-                values[held] = np.where(np.isnan(values[held]), found, values[held]) if copy else found
                 if role == "hm0":
                     _check_heights(found, holder)
-        return values
+                if values is None and found.shape == shape and found.dtype == np.float32:
+                    values = found
+                    continue
+                values = np.full(shape, np.nan, np.float32) if values is None else values
+                values[held] = np.where(np.isnan(values[held]), found, values[held]) if copy else found
+        return np.full(shape, np.nan, np.float32) if values is None else values
 
     def spectra(self, times: Array, nodes: Selection) -> Iterator[tuple[Array, Spectra]]:
         """Which of the times have spectra, and these, some at a time."""
@@ -144,10 +160,25 @@ class Record:
 
     def depth(self, times: Array, nodes: Selection) -> Array:
         """[node]: the mean over the first day or so, which is enough to level the tide."""
-        depths = self.read("depth", times[:25], nodes)
+        return ratio(*self.depth_sums(times[:TIDAL_STEPS], nodes))
+
+    def depth_sums(self, times: Array, nodes: Selection) -> Array:
+        """[node]: the sum of the depths at these times, and their number."""
+        depths = self.read("depth", times, nodes) if len(self._schedules["depth"].times) else np.full((1, 1), np.nan)
         for holder in self._fields["depth"][:1] if np.isnan(depths).all() else []:
             depths = self._read(holder, np.array([0]), nodes)
-        return np.ma.masked_where(~((depths > 0) & (depths < 12_000)), depths).mean(axis=0).filled(np.nan)
+        known = (depths > 0) & (depths < 12_000)
+        sums = np.stack([np.where(known, depths, 0).mean(axis=0, dtype=float), known.mean(axis=0)]) * len(times)
+        return np.broadcast_to(sums, (2, nodes.size))
+
+    def storage(self) -> tuple[Array, Array, Chunk]:
+        """For each step, a number for its file and one for its chunk there; and the shape of most chunks."""
+        files, chunks, shapes = np.zeros(len(self.times), int), np.zeros(len(self.times), int), Counter[Chunk]()
+        located = (place for role in ("hm0", *SPECTRA) for place in self._schedules[role].locate(self.times))
+        for number, (holder, held, steps) in enumerate(located):
+            files[held], chunks[held] = number, steps // holder.chunk.steps
+            shapes[holder.chunk] += len(held)
+        return files, files * len(self.times) + chunks, shapes.most_common(1)[0][0]
 
     def probe(self, role: str, nodes: Selection) -> Array:
         """The values at a few of the steps."""
@@ -167,7 +198,7 @@ class Record:
     def _read(self, holder: Field, steps: Array, nodes: Selection) -> Any:
         title = TITLES.get(holder.role)
         named = f"{holder.name} ({title})" if title and holder.name != title else holder.name
-        self._used["partitions" if ":" in holder.role else named] = None
+        self.used["partitions" if ":" in holder.role else named] = None
         return holder.read(self._workspace, steps, nodes)
 
     def _held(self, schedule: Schedule, times: Array) -> Array:
@@ -230,6 +261,9 @@ class Record:
 
 
 def _check_heights(heights: Array, holder: Field) -> None:
+    lowest, highest = extent_of(heights)
+    if lowest >= 0 and highest < 9.98:
+        return
     # Packing can round a flat calm to just below zero.
     impossible = (heights < -0.01) | (heights > HIGHEST_SEA)
     marks = np.abs(heights - 9.995) < 0.0051  # 9.99 and 9.999

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, runs
 from .fields import NO_TIMES, Field
 
 EXACTLY = np.timedelta64(0, "m")
@@ -37,8 +37,10 @@ class Schedule:
         held, position = nearest(times, known, within)
         stored = places[position]
         owner = np.searchsorted(self._starts, stored, side="right") - 1
-        for index in np.unique(owner):
-            yield self.fields[index], held[owner == index], stored[owner == index] - self._starts[index]
+        order = np.argsort(owner, kind="stable")
+        for own in (order[run] for run in runs(owner[order])):
+            index = owner[own[0]]
+            yield self.fields[index], held[own], stored[own] - self._starts[index]
 
 
 def nearest(times: Array, known: Array, within: np.timedelta64) -> tuple[Array, Array]:

@@ -69,6 +69,11 @@ def _real_time(date: Any) -> np.datetime64:
     return start + np.timedelta64(int(seconds * (end - start).astype(int) / (date.daysinmonth * 86400)), "s")
 
 
+def period_of(times: Array) -> str:
+    first, last = (str(time).replace("T", " ") for time in times[[0, -1]])
+    return f"{first} to {last} UTC"
+
+
 def step_hours(times: Array) -> Array:
     """The hours that each of these rising times stands for.
 

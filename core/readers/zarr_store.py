@@ -78,5 +78,6 @@ class _Variable(_Holder):
     def group(self) -> _Store:
         return self._store
 
-    def chunking(self) -> None:
-        """There is no cache of chunks to tune."""
+    def chunking(self) -> tuple[int, ...]:
+        """Not a list, as NetCDF's is: there is no cache of chunks to tune."""
+        return tuple(self._array.chunks)

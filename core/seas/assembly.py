@@ -1,13 +1,12 @@
-"""A month's sea states from the best that a record holds: spectra; else Te; else partitions; else Tp, Tm01 or Tm02."""
+"""Sea states from the best that a record holds: spectra; else Te; else partitions; else Tp, Tm01 or Tm02."""
 
 from __future__ import annotations
 
-from collections import Counter
 from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ..arrays import Array, ratio
+from ..arrays import Array, extent_of, ratio
 from ..readers.record import Record
 from ..readers.spectra import Spectra
 from ..readers.variables import PERIOD_ROLES, SPECTRA, is_no_direction
@@ -16,7 +15,7 @@ from ..seasons import calendar_month
 from ..waves.directions import resultant, spread_of
 from .components import LONGEST_PERIOD, Components, Partitions, read_parts
 from .recipe import Recipe
-from .states import SeaStates, Systems
+from .states import SeaStates, Systems, Tally
 
 CALM = 0.05  # m; below this, models leave the period undefined
 
@@ -34,20 +33,22 @@ class Plan:
     uses_partitions: bool
     has_parts: bool  # partitions or spectra
     keep_parts: bool
-    counts: Counter[str]
 
 
 class Assembly:
     """Fills arrays [step, node] from one source after another, each where the better ones left a gap."""
 
-    def __init__(self, plan: Plan, steps: slice, nodes: Selection) -> None:
+    def __init__(self, plan: Plan, steps: slice, nodes: Selection, tally: Tally) -> None:
+        self._tally = tally
         self._plan, self._record, self._recipe, self._nodes = plan, plan.record, plan.recipe, nodes
         self._times, self._hours = plan.record.times[steps], plan.record.hours[steps]
-        self._month = int(calendar_month(self._times[0]))
+        self._month = int(calendar_month(self._times[0]))  # with a calibration, the steps are of one month
         self._hm0 = self._read("hm0")
-        self._direction, self._spread = _on_the_compass(self._read("direction")), _a_spread(self._read("spread"))
+        self._direction = _on_the_compass(self._read("direction"))
+        self._spread = _a_spread(self._read("spread")) if plan.has_parts or plan.record.has("spread") else _UNKNOWN
         self._tp = _a_period(self._read("tp")) if plan.record.has("tp") or plan.has_parts else None
-        self._te, self._width = np.full_like(self._hm0, np.nan), np.full_like(self._hm0, plan.recipe.shape.width)
+        self._te = np.full_like(self._hm0, np.nan)
+        self._width = np.full_like(self._hm0, plan.recipe.shape.width) if plan.has_parts else _UNKNOWN
         self._is_mean_direction, self._has_parts = np.isfinite(self._direction), np.zeros(self._hm0.shape, bool)
         self._systems: list[Systems] = []
         self._parts: list[tuple[Array, Components]] = []
@@ -63,14 +64,18 @@ class Assembly:
             self._take_period(role)
 
         no_period = np.isnan(self._te)
-        self._te[no_period] = _CALM_PERIOD
-        self._hm0[self._count("no period", no_period)] = np.nan
+        np.copyto(self._te, _CALM_PERIOD, where=no_period)
+        np.copyto(self._hm0, np.nan, where=self._count("no period", no_period))
         self._count("no direction", np.isnan(self._direction))
-        self._spread[np.isnan(self._spread)] = self._recipe.spread or 0
+        spread = np.where(np.isnan(self._spread), self._recipe.spread or 0, self._spread).astype(np.float32)
+        self._spread = np.broadcast_to(spread, self._hm0.shape)
         hm0, te, tp = self._hm0, self._te, self._tp
         if correction := self._recipe.correction:
             hm0, te = correction.height(hm0), te * correction.period_factor
             tp = None if tp is None else tp * correction.period_factor
+        if tp is not None:
+            energy = np.fmax(hm0**2, 0) * np.isfinite(tp)
+            self._tally.periods += [(energy * np.fmax(period, 0)).sum(dtype=float) for period in (te, tp)]
         if self._plan.has_parts:
             energy = np.where(self._has_parts, 0, hm0**2) * self._hours[:, None]
             self._systems.append(Systems.of(energy, te, self._width, self._direction, self._spread))
@@ -82,7 +87,6 @@ class Assembly:
             tp=tp,
             direction=self._direction,
             spread=self._spread,
-            depth=self._record.depth(self._times, self._nodes),
             width=self._width if self._plan.has_parts else None,
             systems=self._systems,
             parts=self._parts,
@@ -94,11 +98,13 @@ class Assembly:
     def _count(self, what: str, where: Array) -> Array:
         """Calms are not counted."""
         where = where & (self._hm0 >= CALM)
-        self._plan.counts[what] += int(where.sum())
+        self._tally.counts[what] += int(np.count_nonzero(where))
         return where
 
     def _take_other_directions(self) -> None:
-        lacking = ~self._is_mean_direction & (np.isfinite(self._hm0) | self._record.has(*SPECTRA))
+        lacking = ~self._is_mean_direction
+        if not self._record.has(*SPECTRA):
+            lacking &= np.isfinite(self._hm0)
         if self._record.has("peak_direction") and lacking.any():
             self._direction[lacking] = _on_the_compass(self._read("peak_direction"))[lacking]
             if not self._plan.uses_partitions:
@@ -107,8 +113,7 @@ class Assembly:
             self._direction[np.isnan(self._direction)] = self._recipe.direction % 360
 
     def _take_period(self, role: str) -> None:
-        lacking = np.isnan(self._te) & np.isfinite(self._hm0)
-        if self._record.has(role) and lacking.any():
+        if self._record.has(role) and (lacking := np.isnan(self._te) & np.isfinite(self._hm0)).any():
             period = self._tp if role == "tp" and self._tp is not None else _a_period(self._read(role))
             found = lacking & np.isfinite(period)
             te = period * self._recipe.te_over(role, self._month, self._hm0, period)
@@ -122,7 +127,7 @@ class Assembly:
             direction = _on_the_compass(spectra.direction)
             self._spread[steps], self._is_mean_direction[steps] = np.nan, False
         spread = self._spread[steps][..., None] if spectra.spread is None else _a_spread(spectra.spread)
-        self._plan.counts["spectra"] += int(found.sum())
+        self._tally.counts["spectra"] += int(found.sum())
         parts = self._take(
             steps, found, Components(spectra.variance, periods, periods, _ZERO, direction, spread, spectra.bands)
         )
@@ -191,11 +196,16 @@ class Assembly:
 
 
 def _on_the_compass(direction: Array) -> Array:
-    return np.where(is_no_direction(direction), np.nan, direction) % 360
+    least, greatest = extent_of(direction)
+    if not (least < 0 or greatest > 360):  # nearly always, and the remainder is slow
+        return np.where(direction == 360, 0, direction) if greatest == 360 else direction
+    direction = np.where(is_no_direction(direction), np.nan, direction)
+    return direction - 360 * np.floor(direction / 360)
 
 
 def _a_period(period: Array) -> Array:
-    return np.where((period > 0) & (period <= LONGEST_PERIOD), period, np.nan)
+    impossible = (period <= 0) | (period > LONGEST_PERIOD)
+    return np.where(impossible, np.nan, period) if impossible.any() else period
 
 
 def _a_spread(spread: Array) -> Array:

@@ -15,7 +15,7 @@ from ..readers.windows import Selection
 from ..run import Run
 from .assembly import CALM, Assembly, Plan
 from .recipe import Recipe
-from .states import SeaStates
+from .states import SeaStates, Tally
 
 _MOST_NODES_TO_PROBE = 4_000_000
 _MOST_WITHOUT_PARTITIONS = 0.05  # the rest would be no fair sample
@@ -34,27 +34,34 @@ class Rebuilder:
         # Otherwise Tp and Te have a fixed ratio.
         self.has_own_peaks = self.has_parts or (record.has("tp") and (record.has("te") or bool(recipe.calibration)))
         self.has_spreads = record.has("directional_spectrum", "spread", "spread:0")
-        self.counts: Counter[str] = Counter()  # of sea states, by where their period came from or what they lack
-        self._periods = np.zeros(2)
+        self.tally = Tally()
+
+    @property
+    def counts(self) -> Counter[str]:
+        return self.tally.counts
 
     @property
     def te_over_tp(self) -> float:
         """That of what has been read, weighted by energy; the shape's if the record has no peak periods."""
-        return float(ratio(self._periods[0], self._periods[1], self.recipe.shape.te_over["tp"]))
+        te, tp = self.tally.periods
+        return float(ratio(te, tp, self.recipe.shape.te_over["tp"]))
 
     def months(self, nodes: Selection, run: Run, keep_parts: bool = False) -> Iterator[SeaStates]:
-        plan = Plan(self.record, self.recipe, self._uses_partitions, self.has_parts, keep_parts, self.counts)
         for steps in self.record.months(self.record.times):
             run.advance(steps.start / len(self.record.times))
-            month = Assembly(plan, steps, nodes).sea_states()
-            if month.tp is not None:
-                energy = np.where(np.isfinite(month.tp), month.hm0**2, np.nan)
-                self._periods += [np.nansum(energy * period, dtype=float) for period in (month.te, month.tp)]
-            yield month
+            yield self.sea_states(steps, nodes, self.tally, keep_parts)
+
+    def sea_states(self, steps: slice, nodes: Selection, tally: Tally, keep_parts: bool = False) -> SeaStates:
+        """With a calibration, the steps must be of one month."""
+        plan = Plan(self.record, self.recipe, self._uses_partitions, self.has_parts, keep_parts)
+        return Assembly(plan, steps, nodes, tally).sea_states()
 
     def describe(self, title: str = "Waves") -> list[str]:
         """What has been read."""
-        return [*self.record.describe(title), self._period_sources(), *self.recipe.describe()]
+        return [*self.record.describe(title), *self.describe_method()]
+
+    def describe_method(self) -> list[str]:
+        return [self._period_sources(), *self.recipe.describe()]
 
     def state_assumptions(self, run: Run) -> None:
         """Once the record has been read."""

@@ -2,12 +2,26 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from ..arrays import Array
 from .components import Components
+
+
+@dataclass
+class Tally:
+    """What reading came upon."""
+
+    counts: Counter[str] = field(default_factory=Counter)  # sea states, by their period's source or what they lack
+    periods: Array = field(default_factory=lambda: np.zeros(2))  # Te and Tp, summed with their energy as the weight
+
+    def add(self, other: Tally) -> None:
+        self.counts += other.counts
+        self.periods += other.periods
 
 
 @dataclass(frozen=True)
@@ -28,6 +42,16 @@ class Systems:
         columns = (np.broadcast_to(values, energy.shape)[present].astype(np.float32) for values in (energy, *described))
         return cls(np.nonzero(present)[1].astype(np.uint32), *columns)
 
+    @classmethod
+    def joined(cls, parts: Sequence[Systems]) -> Systems:
+        return cls(*map(np.concatenate, zip(*(vars(part).values() for part in parts))))
+
+    def __getitem__(self, rows: Array | slice) -> Systems:
+        return Systems(*(column[rows] for column in vars(self).values()))
+
+    def of_nodes(self, nodes: slice) -> Systems:
+        return self[(self.node >= nodes.start) & (self.node < nodes.stop)]
+
 
 @dataclass(frozen=True)
 class SeaStates:
@@ -40,7 +64,6 @@ class SeaStates:
     tp: Array | None  # never inferred from a mean period
     direction: Array
     spread: Array
-    depth: Array  # [node]
     # Only from spectra or partitions:
     width: Array | None
     systems: list[Systems]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..arrays import Array, ratio
-from ..climate.fold import STORM_SECTORS
+from ..climate.layout import STORM_SECTORS
 from ..climate.reader import Climate
 from ..climate.states import sector_of
 from ..nearshore.local import Patch

@@ -23,7 +23,7 @@ from ..workspace import Workspace
 from . import cf_spectra
 from .cf_layout import Frame, frame_of
 from .cf_meaning import coming_from, recognise, sense_of
-from .cf_variable import FLAGGED, Variable, flagged_bad
+from .cf_variable import FLAGGED, Variable, chunk_of, flagged_bad
 
 
 @dataclass(frozen=True)
@@ -92,7 +92,9 @@ def _field(file: File, parameter: Parameter, variable: Any, unit: str, frame: Fr
             turn = turn + frame.layout.turn
     scale = unit_factor(unit or attribute(variable, "units"), parameter.units, file, f"'{variable.name}'")
     reader = _Reader(Variable.checked(file, variable, frame), scale * factor, parameter.reciprocal, turn)
-    return Field(file, variable.name, parameter.role, frame.layout, frame.times, reader, frame.lead)
+    return Field(
+        file, variable.name, parameter.role, frame.layout, frame.times, reader, frame.lead, chunk_of(variable, frame)
+    )
 
 
 def _station(file: File, format_name: str, fields: list[Field], workspace: Workspace) -> Contents:

@@ -24,7 +24,7 @@ from ..windows import ONLY_NODE, Selection
 from ..workspace import Workspace
 from .cf_layout import Frame
 from .cf_meaning import coming_from, sense_of
-from .cf_variable import FLAGGED, Variable, flagged_bad
+from .cf_variable import FLAGGED, Variable, chunk_of, flagged_bad
 
 _ERA5 = "d2fd"
 _NAMES = ("efth", _ERA5, "ef", "spectral_wave_density", "waveenergydensity")
@@ -98,7 +98,9 @@ def scan(file: File, dataset: Any, frame_of: Callable[[Any], Frame], hints: Hint
     if direction is None and isinstance(frame.layout, Station) and len(steps):
         reader = _without_faults(reader, workspace, dropped, assumptions)
     role = "directional_spectrum" if direction is not None or set(reader.by_band) & set(_DIRECTIONS) else "spectrum"
-    field = Field(file, variable.name, role, frame.layout, frame.times[reader.steps], reader)
+    field = Field(
+        file, variable.name, role, frame.layout, frame.times[reader.steps], reader, 0, chunk_of(variable, frame)
+    )
     return Contents(file, "", [field], tuple(assumptions), dropped)
 
 

@@ -11,8 +11,9 @@ import numpy as np
 
 from ...arrays import Array, batches
 from ...errors import FileError
-from ...netcdf import attribute, attributes, reading, unpack
+from ...netcdf import attribute, attributes, reading, unpack, unpack_as_stated
 from ..axes import read_points
+from ..fields import Chunk
 from ..files import File
 from ..windows import Selection
 from ..workspace import Workspace
@@ -21,7 +22,7 @@ from .cf_layout import Frame
 FLAGGED = "their producer flags them as bad"
 
 _LARGEST_CHUNK_CACHE = 200_000_000
-_VALUES_AT_ONCE = 30_000_000
+_VALUES_AT_ONCE = 10_000_000
 # Along these, each value stands in one place only: ERA5's final or provisional version, a buoy's one level with waves.
 _ALTERNATIVES, _MOST_ALTERNATIVES = ("expver", "depth"), 20
 _BAD_FLAG = re.compile(r"bad|fail|questionable|suspect|missing")
@@ -46,26 +47,36 @@ class Variable:
 
     def read(self, workspace: Workspace, steps: Array, nodes: Selection) -> Array:
         """Values [step, node, ...] as the file gives them, NaN where missing."""
-        variable, parts = workspace.dataset(self.file)[self.name], []
         rows, columns = self.frame.layout.stored(nodes)
         # Scattered nodes are read with all that lies between them.
         reach = nodes.size if nodes.within is None else (np.ptp(rows) + 1) * (np.ptp(columns) + 1)
+        parts = []
         for batch in batches(len(steps), _VALUES_AT_ONCE // reach):
-            workspace.check()
-            with reading(self.file):
-                parts.append(nodes.pick(self._block(variable, steps[batch], rows, columns)))
+            with workspace.using(self.file) as dataset, reading(self.file):
+                workspace.check()
+                variable = dataset[self.name]
+                stated, raw = attributes(variable), self._block(variable, steps[batch], rows, columns)
+            values = unpack_as_stated(stated, raw)
+            parts.append(nodes.pick(values[0] if len(values) == 1 else np.fmax.reduce(values)))
         return parts[0] if len(parts) == 1 else np.concatenate(parts)
 
     def _block(self, variable: Any, steps: Array, rows: Array, columns: Array) -> Array:
+        """Raw values [alternative, step, row, column, ...]."""
         lengths = dict(zip(variable.dimensions, variable.shape))
         wanted = ((self.frame.time, steps), (self.frame.row, rows), (self.frame.column, columns))
         indices = {name: index for name, index in wanted if name and name in lengths}
         indices |= {name: np.arange(lengths[name]) for name in self.inner}
         others = {name: np.arange(length) for name, length in lengths.items() if name not in indices and length > 1}
         _cache_chunks(variable, indices, self.frame.time)
-        values = unpack(variable, read_points(variable, others | indices))
-        values = np.fmax.reduce(values, axis=tuple(range(len(others)))) if others else values
-        return values.reshape(-1, len(rows), len(columns), *(lengths[name] for name in self.inner))
+        alternatives, inner = math.prod(map(len, others.values())), (lengths[name] for name in self.inner)
+        return read_points(variable, others | indices).reshape(alternatives, -1, len(rows), len(columns), *inner)
+
+
+def chunk_of(variable: Any, frame: Frame) -> Chunk:
+    """Of a variable that is stored in one piece, all but the first dimension are best read whole."""
+    sizes = variable.chunking()
+    by_name = dict(zip(variable.dimensions, sizes if isinstance(sizes, (list, tuple)) else (1, *variable.shape[1:])))
+    return Chunk(*(int(by_name.get(name, 1)) for name in (frame.time, frame.row, frame.column)))
 
 
 def flagged_bad(variable: Any, dimension: str | None) -> Array | bool:
@@ -91,7 +102,7 @@ def flagged_bad(variable: Any, dimension: str | None) -> Array | bool:
 
 
 def _cache_chunks(variable: Any, indices: dict[Any, Array], time: str | None) -> None:
-    """Keep chunks that span many steps unpacked from one month to the next."""
+    """Keep chunks that span many steps unpacked from one read to the next."""
     chunks = variable.chunking()
     if not isinstance(chunks, list):
         return
@@ -101,5 +112,6 @@ def _cache_chunks(variable: Any, indices: dict[Any, Array], time: str | None) ->
         if name in indices and name != time
     )
     needed = min(2 * count * math.prod(chunks) * variable.dtype.itemsize, _LARGEST_CHUNK_CACHE)
-    if variable.get_var_chunk_cache()[0] != needed:
+    # Setting the cache empties it, and two threads may read tiles of different sizes in turn.
+    if not needed <= variable.get_var_chunk_cache()[0] <= 4 * needed:
         variable.set_var_chunk_cache(needed, max(1009, 20 * count + 1), 0.0)

@@ -1,0 +1,91 @@
+"""Sums over the sea states in each bin of each node, and how they divide among the calendar months."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..arrays import Array, batches
+from ..seas.states import Systems
+from .states import BINS, ENERGY, ENERGY_TE, HOURS, States, sum_by, sums_of, system_bin_of
+
+MONTHLY = (HOURS, ENERGY, ENERGY_TE)
+
+_SPARSEST_TO_MARK = 256  # possible keys for each one given; beyond this, sorting is quicker
+_MOST_TO_MARK = 20_000_000
+_SYSTEMS_AT_ONCE = 1_000_000
+
+
+@dataclass(frozen=True)
+class Bins:
+    key: Array  # node·BINS + bin, rising
+    sums: Array  # [row, bin]
+    owner: Array  # [month's row] its bin, rising
+    month: Array
+    monthly: Array  # [MONTHLY, month's row]
+
+    @property
+    def node(self) -> Array:
+        return self.key // BINS
+
+
+def labelled(space: int, *keys: Array) -> tuple[Array, list[Array]]:
+    """The keys below `space` that occur, rising, and where each given key is among them."""
+    if space > min(_SPARSEST_TO_MARK * sum(part.size for part in keys), _MOST_TO_MARK):
+        found, labels = np.unique(np.concatenate(keys), return_inverse=True)
+        return found, np.split(labels, np.cumsum([len(part) for part in keys[:-1]], dtype=int))
+    occurs = np.zeros(space, bool)
+    for part in keys:
+        occurs[part] = True
+    found, place = np.flatnonzero(occurs), np.empty(space, np.intp)
+    place[found] = np.arange(len(found))
+    return found, [place.take(part) for part in keys]
+
+
+def tabulate(nodes: int, key: Array, month: Array, terms: Sequence[Array], earlier: Bins | None) -> Bins:
+    """From the terms of the sums, all shaped like the keys. Terms of no hours count for nothing."""
+    keys, (labels, *others) = labelled(nodes * BINS, key.ravel(), *([earlier.key] if earlier else []))
+    cells, count = (labels.reshape(key.shape) * 12 + month).ravel(), len(keys)
+    by_month = [np.bincount(cells, terms[row].ravel(), 12 * count).astype(float, copy=False) for row in MONTHLY]
+    sums = np.empty((len(terms), count))
+    pooled = [row for row in range(len(terms)) if row not in MONTHLY]
+    for row in pooled:
+        sums[row] = np.bincount(labels, terms[row].ravel(), count)
+    if earlier:
+        earlier_cells = others[0][earlier.owner] * 12 + earlier.month
+        for values, earlier_values in zip(by_month, earlier.monthly):
+            values[earlier_cells] += earlier_values
+        for row in pooled:
+            sums[row, others[0]] += earlier.sums[row]
+
+    cells = np.flatnonzero(by_month[0] > 0)
+    owner, monthly = cells // 12, np.stack([values.take(cells) for values in by_month])
+    sums[list(MONTHLY)] = sum_by(owner, monthly, count)
+    month, kept = cells - 12 * owner, sums[HOURS] > 0
+    if not kept.all():
+        keys, sums, owner = keys[kept], sums[:, kept], (np.cumsum(kept) - 1)[owner]
+    return Bins(keys, sums, owner, month, monthly)
+
+
+def system_terms(systems: Systems) -> tuple[Array, Array]:
+    """The keys and the terms, as of sea states of unit height that last as long as their energy."""
+    node, energy, te, width, direction, spread = vars(systems).values()
+    terms = sums_of(energy, np.ones(1, np.float32), te, direction, spread, width, te)
+    return node.astype(np.intp) * BINS + system_bin_of(width, te, direction), terms
+
+
+def condensed(systems: list[Systems], numbers: Array, check: Callable[[], None]) -> Systems:
+    """One row for each bin that occurs, by rising node. The nodes take these numbers."""
+    whole, keys, sums = Systems.joined(systems), [], []
+    for rows in list(batches(len(whole.node), _SYSTEMS_AT_ONCE)) or [slice(0)]:
+        check()
+        key, terms = system_terms(whole[rows])
+        found, (labels,) = labelled(len(numbers) * BINS, key)
+        keys.append(found)
+        sums.append(sum_by(labels, terms, len(found)))
+    found, (labels,) = labelled(len(numbers) * BINS, np.concatenate(keys))
+    pooled = States.from_sums(sum_by(labels, np.concatenate(sums, axis=1), len(found)))
+    columns = (getattr(pooled, name).astype(np.float32) for name in ("hours", "te", "width", "direction", "spread"))
+    return Systems(numbers[found // BINS].astype(np.uint32), *columns)

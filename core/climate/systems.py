@@ -1,0 +1,28 @@
+"""A node's energy by calendar month, period and direction."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, ratio
+from ..waves.directions import mean_and_spread
+from .bins import labelled
+from .states import BINS, ENERGY, ENERGY_EAST, ENERGY_NORTH, HEIGHT_BINS, sum_by
+from .table import Table
+
+
+def systems_of(states: Table, systems: Table | None = None) -> dict[str, Array]:
+    """Without spectra or partitions, these are the sea states, summed over their heights."""
+    if systems:
+        rows = systems.by_month()
+        kept = {name: rows[name].astype(np.float32) for name in ("month", "te", "width", "direction", "spread")}
+        return {"energy": rows["hours"].astype(np.float32), **kept}
+    bins, kinds = states.bins, BINS // HEIGHT_BINS
+    _, energy, energy_te = bins.monthly
+    vector = (bins.sums[[ENERGY_EAST, ENERGY_NORTH]] / bins.sums[ENERGY]).take(bins.owner, axis=1) * energy
+    keys, (labels,) = labelled(12 * kinds, bins.month * kinds + (bins.key // HEIGHT_BINS)[bins.owner])
+    energy, *sums = sum_by(labels, np.stack([energy, energy_te, *vector]), len(keys)).astype(np.float32)
+    te, east, north = (ratio(values, energy, 0.0) for values in sums)
+    direction, spread = mean_and_spread(east, north)
+    direction[(east == 0) & (north == 0)] = np.nan
+    return {"month": keys // kinds + 1, "energy": energy, "te": te, "direction": direction, "spread": spread}

@@ -1,0 +1,110 @@
+"""The bins of some nodes, packed as the climate file stores them."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+from functools import cached_property
+
+import numpy as np
+
+from ..arrays import Array, ratio
+from .bins import Bins
+from .layout import COLUMNS, OFFSET_REACH, SHARE_STEP
+from .states import BINS, ENERGY, ENERGY_TE, HOURS, States
+
+_HAS_MONTH = (np.arange(2**12)[:, None] >> np.arange(12) & 1).astype(bool)
+# What a file leaves out: systems have unit height, and only some sources give a width or a peak period.
+_UNSTORED = {"hm0": 1.0, "month_hm0": 0.0, "hm0_std": 0.0, "te_std": 0.0, "width": 0.0, "tp": 0.0, "tp_std": 0.0}
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: dict[str, Array]  # see COLUMNS
+
+    @classmethod
+    def of(cls, bins: Bins, nodes: int) -> Table:
+        node, owner, (hours, energy, energy_te) = bins.node, bins.owner, bins.monthly
+        squared_height, te = bins.sums[ENERGY] / bins.sums[HOURS], bins.sums[ENERGY_TE] / bins.sums[ENERGY]
+        height_offset = np.sqrt(energy / (hours * squared_height[owner])) - 1
+        values = {
+            "count": np.bincount(node, minlength=nodes),
+            "month_count": np.diff(np.searchsorted(owner, np.searchsorted(node, np.arange(nodes + 1)))),
+            "bin": bins.key - node * BINS,
+            "months": np.bincount(owner, 1 << bins.month, len(node)),
+            **{name: column for name, column in vars(States.from_sums(bins.sums)).items() if column is not None},
+            "month_share": np.maximum(hours / bins.sums[HOURS][owner], SHARE_STEP),
+            "month_hm0": np.clip(height_offset, -OFFSET_REACH, OFFSET_REACH),
+            "month_te": np.clip(energy_te / (energy * te[owner]) - 1, -OFFSET_REACH, OFFSET_REACH),
+        }
+        return cls({name: COLUMNS[name].pack(column) for name, column in values.items()})
+
+    @classmethod
+    def joined(cls, tables: Sequence[Table]) -> Table:
+        return cls({name: np.concatenate([table.columns[name] for table in tables]) for name in tables[0].columns})
+
+    @property
+    def nbytes(self) -> int:
+        return sum(column.nbytes for column in self.columns.values())
+
+    def of_nodes(self, nodes: slice) -> Table:
+        where = {name: slice(starts[nodes.start], starts[nodes.stop]) for name, starts in self._starts.items()}
+        where["node"] = nodes
+        return Table({name: column[where[COLUMNS[name].dimensions[0]]] for name, column in self.columns.items()})
+
+    @cached_property
+    def states(self) -> States:
+        """Each bin's, over all months."""
+        detailed = "tp" in self.columns or "width" in self.columns
+        names = [field.name for field in fields(States) if detailed or field.default is not None]
+        return States(**{name: self._values(name) for name in names})
+
+    @cached_property
+    def bins(self) -> Bins:
+        """The months' rounded shares are scaled to their bin's sums, which so stay exact."""
+        node = np.repeat(np.arange(len(self.columns["count"])), self.columns["count"])
+        cells, sums = np.flatnonzero(_HAS_MONTH.take(self.columns["months"], axis=0)), self.states.sums()
+        owner = cells // 12
+
+        def scaled(weights: Array, row: int) -> Array:
+            return weights * ratio(sums[row], np.bincount(owner, weights, len(node)), 0.0)[owner]
+
+        hours = scaled(self._values("month_share"), HOURS)
+        energy = scaled(hours * (1 + self._values("month_hm0")) ** 2, ENERGY)
+        monthly = np.stack([hours, energy, scaled(energy * (1 + self._values("month_te")), ENERGY_TE)])
+        return Bins(node * BINS + self.columns["bin"], sums, owner, cells - 12 * owner, monthly)
+
+    def by_month(self) -> dict[str, Array]:
+        """A row for each month of each bin. The deviations are those that the months' own means leave unexplained."""
+        bins, pooled = self.bins, self.states
+        owner, (hours, energy, energy_te), count = bins.owner, bins.monthly, len(pooled)
+        root_mean_square, te = np.sqrt(energy / hours), energy_te / energy
+        evenness = np.minimum(pooled.hours * pooled.hm0 / np.bincount(owner, hours * root_mean_square, count), 1)
+        explained = np.bincount(owner, energy * (te - pooled.te[owner]) ** 2, count) / bins.sums[ENERGY]
+        return {
+            **{name: column[owner] for name, column in vars(pooled).items() if name in self.columns},
+            "month": bins.month + 1,
+            "bin": self.columns["bin"][owner],
+            "hours": hours,
+            "hm0": root_mean_square * evenness[owner],
+            "hm0_std": root_mean_square * np.sqrt(1 - evenness**2)[owner],
+            "te": te,
+            "te_std": np.sqrt(np.maximum(pooled.te_std**2 - explained, 0))[owner],
+        }
+
+    def typical_spreads(self) -> Array:
+        """[node]: the mean of the bins' spreads, weighted by energy."""
+        counts = self.columns["count"]
+        hours, hm0, spread, direction = map(self._values, ("hours", "hm0", "spread", "direction"))
+        node, energy = np.repeat(np.arange(len(counts)), counts), hours * hm0**2 * np.isfinite(direction)
+        return ratio(np.bincount(node, energy * spread, len(counts)), np.bincount(node, energy, len(counts)), 0.0)
+
+    def _values(self, name: str) -> Array:
+        if name in self.columns:
+            return COLUMNS[name].unpack(self.columns[name], np.float64)
+        return np.full(1, _UNSTORED[name])
+
+    @cached_property
+    def _starts(self) -> dict[str, Array]:
+        counts = {"row": self.columns["count"], "month_row": self.columns["month_count"]}
+        return {name: np.r_[0, np.cumsum(count, dtype=np.int64)] for name, count in counts.items()}
