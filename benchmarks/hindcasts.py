@@ -33,7 +33,7 @@ def depths(rows: int, columns: int) -> np.ndarray:
 
 
 def _months(times: pandas.DatetimeIndex, rows: int, columns: int) -> Iterator[tuple[pandas.DatetimeIndex, np.ndarray]]:
-    """Packed values [variable, step, row, column]: weather that drifts across the grid, lasts a day, and has seasons."""
+    """Packed values [variable, step, row, column]: weather that varies across the grid and lasts a day; seasons."""
     random = np.random.default_rng(1)
     y, x = np.mgrid[:rows, :columns].reshape(2, -1)
     numbers = random.normal(0, 0.08, (2, _MODES, 1))

@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Array
 
 # Each step divides that in which WAVEWATCH III packs the quantity, so its values lose nothing.
-STEPS = {"hm0": 0.0005, "te": 0.001, "direction": 0.01, "spread": 0.01, "tp": 0.002, "width": 0.0001}
+STEPS = {"hm0": 0.001, "te": 0.001, "direction": 0.01, "spread": 0.01, "tp": 0.002, "width": 0.0001}
 CODES = 2**16
 
 
