@@ -39,6 +39,7 @@ from .writer import ClimateWriter
 def build_climate(settings: ClimateSettings, output: Path, staging: Staging, run: Run) -> Path:
     """Write the climate, and return where it waits to become `output`."""
     with ExitStack() as stack:
+        staging.check(output)
         cluster = earlier = None
         if settings.scheduler:
             cluster = stack.enter_context(closing(Cluster(settings.scheduler, run)))

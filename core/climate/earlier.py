@@ -52,9 +52,9 @@ class Earlier:
         path, new = self.climate.path, Reading.of_seas(seas, [])
         if self.climate.nearshore != "none" and not settings.bathymetry:
             raise FileError(path, "it was made with a bathymetry, and none is given", _SAME_AS_THEN)
-        for name, then in self.reading.kind.items():
-            if (now := new.kind.get(name)) != then:
-                raise FileError(path, f"it was made with {name}: {then}, and now there is {now}", _SAME_AS_THEN)
+        for name, now in new.kind.items():
+            if (then := self.reading.kind.get(name, now)) != now:
+                raise FileError(path, f"it differs in {name} (then {then}, now {now})", _SAME_AS_THEN)
         (lon, lat), (new_lon, new_lat) = self.climate.node_positions, area.window.lonlat
         if len(lon) != len(new_lon) or np.hypot((lon - new_lon + 180) % 360 - 180, lat - new_lat).max() > _SAME_PLACE:
             cause = f"its {len(lon):,} hindcast nodes are not the {len(new_lon):,} of these waves in this area"
@@ -107,6 +107,7 @@ def _merged_means(old: dict[str, Array], new: dict[str, Array]) -> dict[str, Arr
         for side in (old, new)
     )
     flux = old_flux + new_flux
+    hours[hours == 0] = np.nan
     return {**means, "month_hours": hours, "month_flux_share": ratio(flux, flux.sum(axis=1, keepdims=True))}
 
 

@@ -37,10 +37,10 @@ class Reading:
             "the calibration's groups": recipe.calibration.by if recipe.calibration else "none",
             "the bias correction": recipe.correction.formula if recipe.correction else "none",
             "the direction set": "none" if recipe.direction is None else f"{recipe.direction:g}°",
-            "the spread": "the source's own" if seas.has_spreads else f"{recipe.spread or 0:g}°",
             "directions in the waves": "some" if seas.has_directions else "none",
             "spectra or partitions": "some" if seas.has_parts else "none",
             "peak periods beside Te": "some" if seas.has_own_peaks else "none",
+            "the spread": "the source's own" if seas.has_spreads else f"{recipe.spread or 0:g}°",
         }
         return cls(record.times, record.hours, kind, seas.tally, record.describe(), assumptions, record.synthetic)
 

@@ -36,7 +36,7 @@ class Series:
     def add_means(self, nodes: Array, hours: Array, hm0: Array, te: Array, width: Array | None) -> None:
         """Of arrays [node, step]. A sea state that is missing has no hours."""
         totals = np.add.reduceat(hours, self._month_starts, axis=1)
-        self._put("month_hours", self._months, nodes, totals)
+        self._put("month_hours", self._months, nodes, np.where(totals > 0, totals, np.nan))
         terms = monthly_terms(hm0, te, hours) | ({} if width is None else {"month_width": hours * width})
         for name, term in terms.items():
             self._put(name, self._months, nodes, ratio(np.add.reduceat(term, self._month_starts, axis=1), totals))

@@ -1,0 +1,167 @@
+"""However a record is stored and cut up, and whenever its months are added, the climate is the same."""
+
+import numpy as np
+import pytest
+import xarray
+from support import LAT, LON, Log, beach, climate, make_map, random_seas, refusal, save, steps, waves, write_seabed
+
+from waveatlas.core.climate import cutting
+from waveatlas.core.crew import shelf
+from waveatlas.core.readers.formats import cf_variable
+
+TIMES = steps("2001-01-01", 4 * 430, 6)
+
+
+def hindcast(times=TIMES, seed=0, **more):
+    """Each node has seas of its own. One is land, and one is under ice in February."""
+    nodes = [random_seas(times, seed + node) for node in range(len(LAT) * len(LON))]
+    hs, te, direction = np.transpose(nodes, (1, 2, 0)).reshape(3, len(times), len(LAT), len(LON))
+    hs[:, 0, 0], hs[times.month == 2, 1, 1] = np.nan, np.nan
+    depth = np.broadcast_to(np.linspace(20, 300, len(LON)), hs.shape)
+    return waves(times, **{"hs": hs, "t0m1": te, "dir": direction, "dpt": depth, "uwnd": 4 * hs, "vwnd": te, **more})
+
+
+def with_partitions(sea):
+    for number, (share, period, turn) in enumerate([(0.6, 0.7, 50), (0.8, 1.3, 0)]):
+        sea[f"phs{number}"], sea[f"ptp{number}"] = share * sea.hs, period * sea.t0m1
+        sea[f"pdir{number}"] = (sea.dir + turn) % 360
+    return sea
+
+
+def assert_same(one, other):
+    """The maps to a tenth of a percent, and every day's and month's figures to their last stored digit."""
+    for algorithm, options in (("powerdensity", {}), ("powerdensity", {"MONTHS": "6-8"})):
+        maps = [make_map(algorithm, CLIMATE=path, **options) for path in (one, other)]
+        for name, values in maps[0].bands.items():
+            assert maps[1].bands[name] == pytest.approx(values, rel=1e-3, nan_ok=True), name
+    with xarray.open_dataset(one) as first, xarray.open_dataset(other) as second:
+        assert set(first) == set(second)
+        assert first.attrs["period"] == second.attrs["period"]
+        assert first.attrs["assumptions"] == second.attrs["assumptions"]
+        for name in set(first) - {"crs"}:
+            if first[name].dims[0] in ("day", "month", "step") or name in ("node_depth", "state_bin", "state_hours"):
+                digit = first[name].encoding.get("scale_factor", 0) * 1.01 * (name == "month_flux_share")
+                np.testing.assert_allclose(second[name], first[name], 1e-5, digit, err_msg=name)
+
+
+@pytest.fixture
+def cut_finely(monkeypatch):
+    """As a record a million times the size is: several strips, rounds, blocks and bands, most waiting on disk."""
+
+    def cut():
+        sizes = {"_BATCH": 500, "_LONGEST_BATCH": 3000, "_BLOCK": 2000, "_BAND": 1, "_STRIP": 1, "NODES_IN_A_CHUNK": 3}
+        for name, size in {**sizes, "_FEWEST_STEPS": 500, "_MOST_STEPS": 500}.items():
+            monkeypatch.setattr(cutting, name, size)
+        monkeypatch.setattr(shelf, "_ROOM_IN_MEMORY", 3000)
+        monkeypatch.setattr(shelf, "_ROOM_IN_A_FILE", 10_000)
+
+    return cut
+
+
+@pytest.mark.parametrize("chunks", [(1, 3, 4), (len(TIMES), 1, 1), (70, 2, 3)])
+@pytest.mark.parametrize("has_partitions", [False, True])
+def test_the_cutting_and_the_chunks_do_not_matter(cut_finely, chunks, has_partitions):
+    sea = with_partitions(hindcast()) if has_partitions else hindcast()
+    whole = climate(save(sea), name="whole.nc")
+    cut_finely()
+    chunked = save(sea, "chunked.nc", encoding={name: {"chunksizes": chunks, "zlib": True} for name in sea})
+    assert_same(whole, climate(chunked, name="cut.nc"))
+
+
+def test_each_month_keeps_its_own_power():
+    sea = hindcast(dpt=None)
+    flux = (1025 * 9.81**2 / (64 * np.pi) / 1000 * sea.hs**2 * sea.t0m1).groupby("time.month").mean()
+    monthly = make_map("powerdensity", CLIMATE=climate(save(sea)), MONTHS="7")
+    assert monthly.power == pytest.approx(flux.sel(month=7).to_numpy()[::-1], rel=1e-3, nan_ok=True)
+
+
+@pytest.fixture
+def read(monkeypatch):
+    """The files and the number of values that are read from now on."""
+    found, original = [], cf_variable.Variable.read
+
+    def counted(variable, *arguments):
+        values = original(variable, *arguments)
+        found.append((variable.file.name, values.size))
+        return values
+
+    monkeypatch.setattr(cf_variable.Variable, "read", counted)
+    return found
+
+
+def test_an_extent_reads_only_its_nodes(read):
+    path = save(waves(steps(count=3000), np.arange(-20.0, 0), np.arange(40.0, 50)))
+    climate(path, EXTENT="-10.2,-8.8,44.8,45.2 [EPSG:4326]")
+    assert 3 * 3000 * 2 <= sum(size for _, size in read) < 1.5 * 3 * 3000 * 2
+
+
+@pytest.mark.parametrize("has_partitions", [False, True])
+@pytest.mark.parametrize(
+    "parts",
+    [
+        [slice(0, 4 * 365), slice(4 * 365, None)],
+        [slice(1001, None), slice(0, 1001)],  # earlier months, and cut in the middle of a day
+        [slice(0, 402), slice(900, None), slice(300, 1000)],  # a gap that is filled last, by a file that overlaps
+    ],
+)
+def test_added_months_give_the_climate_of_one_pass(parts, has_partitions):
+    sea, path = with_partitions(hindcast()) if has_partitions else hindcast(), None
+    for number, part in enumerate(parts):
+        path = climate(save(sea.isel(time=part), f"part{number}.nc"), name=f"climate{number}.nc", EARLIER=path)
+    assert_same(climate(save(sea), name="whole.nc"), path)
+    assert "part0.nc" in make_map("powerdensity", CLIMATE=path).tags["inputs"]
+
+
+def test_a_grown_folder_is_read_only_where_it_has_grown(read, cut_finely, tmp_path):
+    sea, seabed = hindcast(), write_seabed(beach(12, 12))
+    save(sea.sel(time="2001"), "waves/2001.nc")
+    earlier = climate(tmp_path / "waves", seabed, name="earlier.nc", NEARSHORE="refraction")
+    save(sea.sel(time="2002"), "waves/2002.nc")
+    whole = climate(tmp_path / "waves", seabed, name="whole.nc", NEARSHORE="refraction")
+    read.clear()
+    cut_finely()
+    added = climate(tmp_path / "waves", seabed, EARLIER=earlier, NEARSHORE="refraction")
+    assert {name for name, _ in read} == {"2002.nc"}
+    assert_same(whole, added)
+
+
+def test_wind_that_only_some_months_have_is_kept():
+    sea = hindcast()
+    earlier = climate(save(sea.sel(time="2001"), "old.nc"), name="earlier.nc")
+    added = climate(save(sea.sel(time="2002").drop_vars(["uwnd", "vwnd"]), "new.nc"), EARLIER=earlier)
+    with xarray.open_dataset(added) as stored:
+        assert np.isfinite(stored.day_wind.sel(day="2001")[:, 0]).all()
+        assert np.isnan(stored.day_wind.sel(day="2002")).all()
+
+
+@pytest.mark.parametrize(
+    ("change", "options", "words"),
+    [
+        (lambda sea: sea, {"SPREAD": 30}, "it differs in the spread (then 0°, now 30°)"),
+        (lambda sea: sea, {"SHAPE": "jonswap"}, "the spectral shape"),
+        (lambda sea: sea.drop_vars("dir"), {}, "directions in the waves"),
+        (with_partitions, {}, "spectra or partitions"),
+        (lambda sea: sea.assign_coords(longitude=LON + 0.1), {}, "are not the 12 of these waves"),
+        (lambda sea: sea.isel(longitude=slice(3)), {}, "are not the 9 of these waves"),
+        (lambda sea: sea.assign_coords(time=steps()), {}, "already has all its time steps"),
+    ],
+)
+def test_what_one_pass_would_not_give_is_refused(change, options, words, tmp_path):
+    earlier, new = climate(save(waves(), "old.nc"), name="earlier.nc"), save(change(waves(steps("2002"))), "new.nc")
+    message = refusal("waveclimate", WAVES=new, EARLIER=earlier, OUTPUT=tmp_path / "out.nc", **options)
+    assert words in message
+    assert "earlier.nc" in message
+
+
+def test_the_earlier_climate_keeps_its_bathymetry_and_is_not_overwritten(tmp_path):
+    seabed, new = write_seabed(beach()), save(waves(steps("2002")), "new.nc")
+    earlier = climate(save(waves(), "old.nc"), seabed)
+    assert "made with a bathymetry" in refusal("waveclimate", WAVES=new, EARLIER=earlier, OUTPUT=tmp_path / "out.nc")
+    assert "it is an input" in refusal("waveclimate", WAVES=new, BATHYMETRY=seabed, EARLIER=earlier, OUTPUT=earlier)
+
+
+def test_progress_rises_through_every_round(cut_finely):
+    cut_finely()
+    climate(save(hindcast()), log=(log := Log()))
+    assert len(log.steps) > 20
+    assert log.steps == sorted(log.steps)
