@@ -124,7 +124,7 @@ class Cluster:
     def _fetch(self, future: Any) -> Any:
         last_seen = time.monotonic()
         while not self._closed.is_set():
-            with suppress(self._distributed.TimeoutError):
+            with suppress(self._distributed.TimeoutError), self._client.as_current():
                 self._distributed.wait([future], timeout=1)
                 return future.result()
             if self._client.nthreads():
