@@ -83,7 +83,11 @@ def mhkit() -> Work:
 
 if __name__ == "__main__":
     tool, path, *names = sys.argv[1:]
-    work = read(names) if tool == "netcdf4" else {"xarray": xarray_line, "wavespectra": wavespectra, "mhkit": mhkit}[tool]()
+    work = (
+        read(names)
+        if tool == "netcdf4"
+        else {"xarray": xarray_line, "wavespectra": wavespectra, "mhkit": mhkit}[tool]()
+    )
     files, began = sorted(Path(path).glob("*.nc")) or [Path(path)], time.perf_counter()
     states, power = work(files)
     print(json.dumps([time.perf_counter() - began, int(states), power]))

@@ -1,17 +1,16 @@
-"""Sums over the sea states in each bin of each node, and how they divide among the calendar months."""
+"""Sums over the sea states in each bin of each node, and how its time divides among the calendar months."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from ..arrays import Array, batches
 from ..seas.states import Systems
-from .states import BINS, ENERGY, ENERGY_TE, HOURS, States, sum_by, sums_of, system_bin_of
-
-MONTHLY = (HOURS, ENERGY, ENERGY_TE)
+from .states import BINS, HOURS, States, sum_by, sums_of, system_bin_of
 
 _SPARSEST_TO_MARK = 256  # possible keys for each one given; beyond this, sorting is quicker
 _MOST_TO_MARK = 20_000_000
@@ -24,11 +23,17 @@ class Bins:
     sums: Array  # [row, bin]
     owner: Array  # [month's row] its bin, rising
     month: Array
-    monthly: Array  # [MONTHLY, month's row]
+    hours: Array
+    totals: Array  # [node, month, (ENERGY, ENERGY_TE)] over all the bins
 
-    @property
+    @cached_property
     def node(self) -> Array:
         return self.key // BINS
+
+    @cached_property
+    def cell(self) -> Array:
+        """[month's row] its node·12 + month."""
+        return (12 * self.node)[self.owner] + self.month
 
 
 def labelled(space: int, *keys: Array) -> tuple[Array, list[Array]]:
@@ -44,29 +49,27 @@ def labelled(space: int, *keys: Array) -> tuple[Array, list[Array]]:
     return found, [place.take(part) for part in keys]
 
 
-def tabulate(nodes: int, key: Array, month: Array, terms: Sequence[Array], earlier: Bins | None) -> Bins:
+def tabulate(key: Array, month: Array, terms: Sequence[Array], totals: Array, earlier: Bins | None) -> Bins:
     """From the terms of the sums, all shaped like the keys. Terms of no hours count for nothing."""
-    keys, (labels, *others) = labelled(nodes * BINS, key.ravel(), *([earlier.key] if earlier else []))
-    cells, count = (labels.reshape(key.shape) * 12 + month).ravel(), len(keys)
-    by_month = [np.bincount(cells, terms[row].ravel(), 12 * count).astype(float, copy=False) for row in MONTHLY]
-    sums = np.empty((len(terms), count))
-    pooled = [row for row in range(len(terms)) if row not in MONTHLY]
-    for row in pooled:
+    keys, (labels, *others) = labelled(len(totals) * BINS, key.ravel(), *([earlier.key] if earlier else []))
+    cells, count = labels.reshape(key.shape) * 12, len(keys)
+    cells += month
+    hours = np.bincount(cells.ravel(), terms[HOURS].ravel(), 12 * count).astype(float, copy=False)
+    sums = np.zeros((len(terms), count))
+    for row in range(HOURS + 1, len(terms)):
         sums[row] = np.bincount(labels, terms[row].ravel(), count)
     if earlier:
-        earlier_cells = others[0][earlier.owner] * 12 + earlier.month
-        for values, earlier_values in zip(by_month, earlier.monthly):
-            values[earlier_cells] += earlier_values
-        for row in pooled:
-            sums[row, others[0]] += earlier.sums[row]
+        hours[others[0][earlier.owner] * 12 + earlier.month] += earlier.hours
+        sums[:, others[0]] += earlier.sums
+        totals = totals + earlier.totals
 
-    cells = np.flatnonzero(by_month[0] > 0)
-    owner, monthly = cells // 12, np.stack([values.take(cells) for values in by_month])
-    sums[list(MONTHLY)] = sum_by(owner, monthly, count)
+    cells = np.flatnonzero(hours > 0)
+    owner, hours = cells // 12, hours.take(cells)
+    sums[HOURS] = np.bincount(owner, hours, count)
     month, kept = cells - 12 * owner, sums[HOURS] > 0
     if not kept.all():
         keys, sums, owner = keys[kept], sums[:, kept], (np.cumsum(kept) - 1)[owner]
-    return Bins(keys, sums, owner, month, monthly)
+    return Bins(keys, sums, owner, month, hours, totals)
 
 
 def system_terms(systems: Systems) -> tuple[Array, Array]:

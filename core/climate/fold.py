@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, batches
+from ..arrays import Array, batches, runs
 from ..crew.jobs import Check, Parts
 from ..seas.rebuild import Rebuilder
 from ..seas.states import Systems
@@ -20,7 +20,7 @@ from .cutting import Round
 from .layout import STORM_SECTORS
 from .pieces import Piece, quantities
 from .series import Series
-from .states import BINS, ENERGY_TE, FLAT_CALM, HEIGHT, HOURS, bin_of, sector_of
+from .states import BINS, ENERGY, ENERGY_TE, FLAT_CALM, HEIGHT, HOURS, bin_of, sector_of, sum_by
 from .table import Table
 
 # As many as keep the work in the processor's cache.
@@ -68,16 +68,20 @@ class Folder:
                 series.add_speeds(role, piece.numbers - band.nodes.start, days, highest)
 
         codes, tables, hours = self._gathered(band, pieces), [], np.zeros((12, count))
+        starts = [run.start for run in runs(self._times[steps].astype("datetime64[M]"))]
         for group in batches(count, min(_STATES_AT_ONCE // _size(steps), _NODES_AT_ONCE)):
             check()
             wet = np.flatnonzero(codes[0, group].any(axis=1))
             own = dict(zip(self._quantities, codes[:, group] if len(wet) == _size(group) else codes[:, group][:, wet]))
             key, terms = self._fold(own, self._hours[steps], series, group.start + wet)
-            key = key + BINS * wet[:, None]
-            bins = tabulate(_size(group), key, month, terms, earlier.states.of_nodes(group).bins if earlier else None)
-            tables.append(Table.of(bins, _size(group)))
+            totals = np.zeros((_size(group), 12, 2))
+            for index, row in enumerate((ENERGY, ENERGY_TE)):
+                totals[wet, :, index] = np.add.reduceat(terms[row], starts, axis=1) @ np.eye(12)[month[starts]]
+            before = earlier.states.of_nodes(group).bins if earlier else None
+            bins = tabulate(key + BINS * wet[:, None], month, terms, totals, before)
+            tables.append(Table.of(bins))
             if band.round.is_last:
-                hours[:, group] = _hours_at_sea(bins, _size(group))
+                hours[:, group] = _hours_at_sea(bins)
 
         systems = _fold_systems(band, pieces, earlier and earlier.systems, check) if self._has_parts else None
         whole = Tables(Table.joined(tables), systems)
@@ -129,16 +133,17 @@ def _fold_systems(band: Band, pieces: list[Piece], earlier: Table | None, check:
         rows = order[starts[group.start] : starts[group.stop]]
         key, terms = system_terms(systems[rows])
         key -= (band.nodes.start + group.start) * BINS
-        bins = tabulate(_size(group), key, month[rows], list(terms), earlier.of_nodes(group).bins if earlier else None)
-        tables.append(Table.of(bins, _size(group)))
+        totals = sum_by(key // BINS * 12 + month[rows], terms[[ENERGY, ENERGY_TE]], 12 * _size(group))
+        before = earlier.of_nodes(group).bins if earlier else None
+        tables.append(Table.of(tabulate(key, month[rows], list(terms), totals.T.reshape(-1, 12, 2), before)))
     return Table.joined(tables)
 
 
-def _hours_at_sea(bins: Bins, nodes: int) -> Array:
-    """Some files write land as a height of zero."""
-    node = bins.node
-    has_waves = np.bincount(node, bins.sums[HEIGHT] > 1.01 * FLAT_CALM * bins.sums[HOURS], nodes) > 0
-    return np.bincount(bins.month * nodes + node[bins.owner], bins.monthly[0], 12 * nodes).reshape(12, -1) * has_waves
+def _hours_at_sea(bins: Bins) -> Array:
+    """[month, node]. Some files write land as a height of zero."""
+    nodes = len(bins.totals)
+    has_waves = np.bincount(bins.node, bins.sums[HEIGHT] > 1.01 * FLAT_CALM * bins.sums[HOURS], nodes) > 0
+    return np.bincount(bins.cell, bins.hours, 12 * nodes).reshape(nodes, 12).T * has_waves
 
 
 def _size(part: slice) -> int:

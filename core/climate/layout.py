@@ -18,8 +18,6 @@ STORM_SECTORS = 12
 NODES_IN_A_CHUNK = 64
 
 SHARE_STEP = 1 / 64_000
-_OFFSET_STEP = 0.000025
-OFFSET_REACH = 32_000 * _OFFSET_STEP  # only the outermost bins are wider
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ class Variable:
 def _sea_state(prefix: str, dimensions: tuple[str, ...], of: str) -> dict[str, Variable]:
     return {
         f"{prefix}_hm0": Variable(dimensions, "i2", "m", f"significant height of {of}", 0.001),
-        f"{prefix}_te": Variable(dimensions, "i2", "s", f"energy period of {of}", 0.02),
+        f"{prefix}_te": Variable(dimensions, "i2", "s", f"energy period of {of}", 0.05),
         f"{prefix}_direction": Variable(dimensions, "i2", "degree", f"direction (from, true) of {of}", 1),
     }
 
@@ -65,7 +63,7 @@ _BIN_FORMULA = (
 )
 
 # Of a table of bins: one row for each bin of each node, and one for each calendar month of each bin.
-_ROW, _MONTH_ROW = ("row",), ("month_row",)
+_ROW, _MONTH_ROW, _TOTAL = ("row",), ("month_row",), ("node", "calendar_month")
 COLUMNS = {
     "count": Variable(("node",), "i4", "1", "number of the node's bins"),
     "month_count": Variable(("node",), "i4", "1", "number of the months of all the node's bins"),
@@ -82,8 +80,8 @@ COLUMNS = {
     "tp": Variable(_ROW, "i2", "s", "mean peak period", 0.004),
     "tp_std": Variable(_ROW, "i2", "s", "standard deviation of that period", 0.01),
     "month_share": Variable(_MONTH_ROW, "u2", "1", "the month's share of the bin", SHARE_STEP),
-    "month_hm0": Variable(_MONTH_ROW, "i2", "1", "root mean square height over the bin's, less 1", _OFFSET_STEP),
-    "month_te": Variable(_MONTH_ROW, "i2", "1", "energy period over the bin's, less 1", _OFFSET_STEP),
+    "total_energy": Variable(_TOTAL, "f4", "m2 h", "time integral of the squared significant height"),
+    "total_energy_te": Variable(_TOTAL, "f4", "m2 s h", "time integral of the squared significant height times Te"),
 }
 TABLE_DIMENSIONS = ("state", "state_month", "system", "system_month")
 
@@ -94,14 +92,17 @@ def stored_name(table: str, column: str) -> str:
 
 
 def _columns(table: str, *names: str) -> dict[str, Variable]:
-    dimensions = {_ROW: (table,), _MONTH_ROW: (f"{table}_month",), ("node",): ("node",)}
+    dimensions = {_ROW: (table,), _MONTH_ROW: (f"{table}_month",)}
     return {
-        stored_name(table, name): replace(COLUMNS[name], dimensions=dimensions[COLUMNS[name].dimensions])
+        stored_name(table, name): replace(
+            COLUMNS[name], dimensions=dimensions.get(COLUMNS[name].dimensions, COLUMNS[name].dimensions)
+        )
         for name in names
     }
 
 
-_OF_EVERY_TABLE = ("count", "month_count", "bin", "months", "te", "direction", "spread", "month_share", "month_te")
+_OF_EVERY_TABLE: tuple[str, ...] = ("count", "month_count", "bin", "months", "te", "direction", "spread", "month_share")
+_OF_EVERY_TABLE += ("total_energy", "total_energy_te")
 
 VARIABLES = {
     "step_hours": Variable(("step",), "f4", "h", "time that the record's step stands for"),
@@ -111,7 +112,7 @@ VARIABLES = {
     "node_own_depth": Variable(("node",), "f4", "m", "mean depth that the source gives"),
     "node_soundings": Variable(("node",), "f4", "1", "number of steps in that mean"),
     "node_spread": Variable(("node",), "f4", "degree", "typical directional spread of a sea state"),
-    **_columns("state", *_OF_EVERY_TABLE, "hours", "hm0", "hm0_std", "te_std", "month_hm0"),
+    **_columns("state", *_OF_EVERY_TABLE, "hours", "hm0", "hm0_std", "te_std"),
     "month_hours": Variable(("month", "node"), "f4", "h", "time with data; missing if none"),
     "month_hm0": Variable(("month", "node"), "f4", "m", "mean significant height"),
     "month_te": Variable(("month", "node"), "f4", "s", "mean energy period"),

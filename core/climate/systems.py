@@ -14,11 +14,12 @@ from .table import Table
 def systems_of(states: Table, systems: Table | None = None) -> dict[str, Array]:
     """Without spectra or partitions, these are the sea states, summed over their heights."""
     if systems:
-        rows = systems.by_month()
-        kept = {name: rows[name].astype(np.float32) for name in ("month", "te", "width", "direction", "spread")}
-        return {"energy": rows["hours"].astype(np.float32), **kept}
+        owner, pooled, (energy, energy_te) = systems.bins.owner, systems.states, systems.energies
+        rows = {name: getattr(pooled, name)[owner] for name in ("width", "direction", "spread")}
+        rows |= {"month": systems.bins.month + 1, "energy": energy, "te": energy_te / energy}
+        return {name: values.astype(np.float32) for name, values in rows.items()}
     bins, kinds = states.bins, BINS // HEIGHT_BINS
-    _, energy, energy_te = bins.monthly
+    energy, energy_te = states.energies
     vector = (bins.sums[[ENERGY_EAST, ENERGY_NORTH]] / bins.sums[ENERGY]).take(bins.owner, axis=1) * energy
     keys, (labels,) = labelled(12 * kinds, bins.month * kinds + (bins.key // HEIGHT_BINS)[bins.owner])
     energy, *sums = sum_by(labels, np.stack([energy, energy_te, *vector]), len(keys)).astype(np.float32)

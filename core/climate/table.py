@@ -10,12 +10,13 @@ import numpy as np
 
 from ..arrays import Array, ratio
 from .bins import Bins
-from .layout import COLUMNS, OFFSET_REACH, SHARE_STEP
+from .layout import COLUMNS, SHARE_STEP
 from .states import BINS, ENERGY, ENERGY_TE, HOURS, States
 
 _HAS_MONTH = (np.arange(2**12)[:, None] >> np.arange(12) & 1).astype(bool)
 # What a file leaves out: systems have unit height, and only some sources give a width or a peak period.
-_UNSTORED = {"hm0": 1.0, "month_hm0": 0.0, "hm0_std": 0.0, "te_std": 0.0, "width": 0.0, "tp": 0.0, "tp_std": 0.0}
+_UNSTORED = {"hm0": 1.0, "hm0_std": 0.0, "te_std": 0.0, "width": 0.0, "tp": 0.0, "tp_std": 0.0}
+_FITTING_ROUNDS = 2
 
 
 @dataclass(frozen=True)
@@ -23,19 +24,17 @@ class Table:
     columns: dict[str, Array]  # see COLUMNS
 
     @classmethod
-    def of(cls, bins: Bins, nodes: int) -> Table:
-        node, owner, (hours, energy, energy_te) = bins.node, bins.owner, bins.monthly
-        squared_height, te = bins.sums[ENERGY] / bins.sums[HOURS], bins.sums[ENERGY_TE] / bins.sums[ENERGY]
-        height_offset = np.sqrt(energy / (hours * squared_height[owner])) - 1
+    def of(cls, bins: Bins) -> Table:
+        node, owner, nodes = bins.node, bins.owner, len(bins.totals)
         values = {
             "count": np.bincount(node, minlength=nodes),
             "month_count": np.diff(np.searchsorted(owner, np.searchsorted(node, np.arange(nodes + 1)))),
             "bin": bins.key - node * BINS,
             "months": np.bincount(owner, 1 << bins.month, len(node)),
             **{name: column for name, column in vars(States.from_sums(bins.sums)).items() if column is not None},
-            "month_share": np.maximum(hours / bins.sums[HOURS][owner], SHARE_STEP),
-            "month_hm0": np.clip(height_offset, -OFFSET_REACH, OFFSET_REACH),
-            "month_te": np.clip(energy_te / (energy * te[owner]) - 1, -OFFSET_REACH, OFFSET_REACH),
+            "month_share": np.maximum(bins.hours / bins.sums[HOURS][owner], SHARE_STEP),
+            "total_energy": bins.totals[..., 0],
+            "total_energy_te": bins.totals[..., 1],
         }
         return cls({name: COLUMNS[name].pack(column) for name, column in values.items()})
 
@@ -61,24 +60,36 @@ class Table:
 
     @cached_property
     def bins(self) -> Bins:
-        """The months' rounded shares are scaled to their bin's sums, which so stay exact."""
+        """The months' rounded shares are scaled to their bin's hours, which so stay exact."""
         node = np.repeat(np.arange(len(self.columns["count"])), self.columns["count"])
         cells, sums = np.flatnonzero(_HAS_MONTH.take(self.columns["months"], axis=0)), self.states.sums()
-        owner = cells // 12
+        owner, totals = cells // 12, np.stack([self._values("total_energy"), self._values("total_energy_te")], axis=-1)
+        hours = _scaled(self.columns["month_share"].astype(float), owner, sums[HOURS])
+        return Bins(node * BINS + self.columns["bin"], sums, owner, cells - 12 * owner, hours, totals)
 
-        def scaled(weights: Array, row: int) -> Array:
-            return weights * ratio(sums[row], np.bincount(owner, weights, len(node)), 0.0)[owner]
+    @cached_property
+    def energies(self) -> tuple[Array, Array]:
+        """ENERGY and ENERGY_TE of each month of each bin, which add up exactly to each month's totals.
 
-        hours = scaled(self._values("month_share"), HOURS)
-        energy = scaled(hours * (1 + self._values("month_hm0")) ** 2, ENERGY)
-        monthly = np.stack([hours, energy, scaled(energy * (1 + self._values("month_te")), ENERGY_TE)])
-        return Bins(node * BINS + self.columns["bin"], sums, owner, cells - 12 * owner, monthly)
+        They start from the bin's means, and are scaled in turn to the bins' sums and the months' totals.
+        """
+        bins, values = self.bins, []
+        for row, totals in zip((ENERGY, ENERGY_TE), np.moveaxis(bins.totals, -1, 0).reshape(2, -1)):
+            start = values[0] if values else bins.hours
+            for _ in range(_FITTING_ROUNDS):
+                start = _scaled(_scaled(start, bins.owner, bins.sums[row]), bins.cell, totals)
+            values.append(start)
+        return values[0], values[1]
 
     def by_month(self) -> dict[str, Array]:
-        """A row for each month of each bin. The deviations are those that the months' own means leave unexplained."""
+        """A row for each month of each bin, which add up exactly to the bin's sums."""
         bins, pooled = self.bins, self.states
-        owner, (hours, energy, energy_te), count = bins.owner, bins.monthly, len(pooled)
-        root_mean_square, te = np.sqrt(energy / hours), energy_te / energy
+        owner, hours, count = bins.owner, bins.hours, len(pooled)
+        energy, energy_te = self.energies
+        root_mean_square = np.sqrt(_scaled(energy, owner, bins.sums[ENERGY]) / hours)
+        energy, te = hours * root_mean_square**2, energy_te / energy
+        te = _scaled(energy * te, owner, bins.sums[ENERGY_TE]) / energy
+        # The deviations are those that the months' own means leave unexplained.
         evenness = np.minimum(pooled.hours * pooled.hm0 / np.bincount(owner, hours * root_mean_square, count), 1)
         explained = np.bincount(owner, energy * (te - pooled.te[owner]) ** 2, count) / bins.sums[ENERGY]
         return {
@@ -108,3 +119,8 @@ class Table:
     def _starts(self) -> dict[str, Array]:
         counts = {"row": self.columns["count"], "month_row": self.columns["month_count"]}
         return {name: np.r_[0, np.cumsum(count, dtype=np.int64)] for name, count in counts.items()}
+
+
+def _scaled(values: Array, group: Array, sums: Array) -> Array:
+    """So that each group has its sum."""
+    return values * ratio(sums, np.bincount(group, values, len(sums)), 0.0).take(group)

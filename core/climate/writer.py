@@ -33,7 +33,7 @@ from .table import Table
 from .transfer import TRANSFER_PERIODS
 
 _CHUNKS = {"node": NODES_IN_A_CHUNK, "day": 512, "month": 48, "sector": STORM_SECTORS, "y": 256, "x": 256}
-_CHUNKS |= {"transfer": 2048, "transfer_period": 1, "transfer_sector": len(SECTORS) // 4}
+_CHUNKS |= {"calendar_month": 12, "transfer": 2048, "transfer_period": 1, "transfer_sector": len(SECTORS) // 4}
 _VALUES_IN_A_CHUNK = 32_768  # of a list
 _CACHE_BYTES = 1_000_000
 _VALUES_AT_ONCE = 8_000_000
@@ -62,6 +62,7 @@ class ClimateWriter:
             self._define_axis("step", reading.times.astype("datetime64[m]").astype(np.int32), calendar | of_steps)
             sectors = np.arange(STORM_SECTORS) * 360 / STORM_SECTORS
             self._define_axis("sector", sectors, {"units": "degree", "long_name": "middle of the sector, from"})
+            self._define_axis("calendar_month", np.arange(1, 13, dtype=np.int8), {"long_name": "1 is January"})
             self._define_map(map_grid)
             for name in self._names:
                 self._define(name)

@@ -84,7 +84,13 @@ def cluster(tmp_path_factory):
 @pytest.fixture
 def inputs(monkeypatch):
     """Cut into several rounds of many jobs."""
-    for name, size in {"_BLOCK": 2000, "_BAND": 1, "NODES_IN_A_CHUNK": 3, "_FEWEST_STEPS": 1, "_MOST_STEPS": 750}.items():
+    for name, size in {
+        "_BLOCK": 2000,
+        "_BAND": 1,
+        "NODES_IN_A_CHUNK": 3,
+        "_FEWEST_STEPS": 1,
+        "_MOST_STEPS": 750,
+    }.items():
         monkeypatch.setattr(cutting, name, size)
     times = steps(count=1500)
     hs, te, direction = random_seas(times, 1)
