@@ -12,7 +12,7 @@ import numpy as np
 from pyproj import CRS
 from scipy.sparse import csc_matrix, csr_matrix
 
-from ..arrays import Array, runs
+from ..arrays import Array, batches, runs
 from ..errors import FileError
 from ..geo.grid import Grid
 from ..geo.sampling import has_weights
@@ -29,6 +29,7 @@ from .transfer import TRANSFER_PERIODS, Transfer
 
 _NODES_AT_ONCE = 256
 _CELLS_AT_ONCE = 2048
+_ALL = slice(None)
 _SERIES = (("day", "node"), ("month", "node"))
 _MAKE_ONE = "Choose a file made by the Wave climate algorithm"
 
@@ -143,16 +144,20 @@ class Climate:
         moment = np.ones(gain.shape, np.complex64)
         places = np.flatnonzero(self.is_refracted[cells])
         places = places[np.argsort(cells[places])]
-        rows = np.searchsorted(self._transfer_cells, cells[places])
-        for batch in runs(rows // _CELLS_AT_ONCE):
-            wanted = rows[batch]
-            stored = slice(wanted[0], wanted[-1] + 1)
-            parts = (
-                self.read(f"transfer_{name}", stored)[wanted - wanted[0]] for name in ("amplitude", "turn", "spread")
-            )
+        for batch in batches(len(places), _CELLS_AT_ONCE):
+            parts = (self.transfer_part(name, cells[places[batch]]) for name in ("amplitude", "turn", "spread"))
             transfer = Transfer.unpacked(*parts)
             gain[places[batch]], moment[places[batch]] = transfer.gain, transfer.moment
         return Transfer(gain, moment)
+
+    def transfer_part(self, name: str, cells: Array, periods: slice = _ALL, sectors: slice = _ALL) -> Array:
+        """One of the arrays of `Transfer.packed`, at some rising cells that have a transfer."""
+        rows, parts = np.searchsorted(self._transfer_cells, cells.astype(self._transfer_cells.dtype)), []
+        for batch in runs(rows // _CELLS_AT_ONCE):
+            wanted = rows[batch]
+            values = self.read(f"transfer_{name}", (slice(wanted[0], wanted[-1] + 1), periods, sectors))
+            parts.append(values.take(wanted - wanted[0], axis=0))
+        return np.concatenate(parts)
 
     def read(self, name: str, where: Any = slice(None), dtype: type = np.float32) -> Array:
         with reading(self.path):

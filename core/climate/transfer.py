@@ -54,6 +54,11 @@ class Transfer:
         return {"amplitude": amplitude, "turn": ((turn + 180) % 360 - 180) * lit, "spread": spread * lit}
 
     @classmethod
+    def unturned(cls, gain: Array) -> Transfer:
+        """For figures that do not depend on the local direction."""
+        return cls(gain, gain)
+
+    @classmethod
     def unpacked(cls, amplitude: Array, turn: Array, spread: Array) -> Transfer:
         gain, angle = amplitude**2, np.radians(turn)
         length = gain * resultant(spread)

@@ -14,9 +14,11 @@ from ..climate.node import NodeClimate
 from ..climate.reader import Climate
 from ..climate.transfer import Transfer
 from ..geo.sampling import bilinear, has_weights, normalised
+from ..geo.seabed import Seabed
 from ..run import Run
 from .local import Ground, Patch
 from .refracted import Refracted
+from .steps import SmoothGrid
 
 # Small enough that the arrays [place, state] stay in the processor's cache.
 _PLACES_IN_A_PATCH = 128
@@ -49,7 +51,7 @@ class Places:
 
     def patches(self, run: Run, history: bool = False) -> Iterator[Patch]:
         """Each node with the places that it feeds, a few at a time. With `history`, nodes know their days and years."""
-        done, nodes = 0, _Nodes(self.climate, history)
+        done, nodes = 0, Nodes(self.climate, history)
         for block, transfer in self._blocks():
             by_node = self._links[block].tocsc()
             for number, node in nodes.load(np.flatnonzero(np.diff(by_node.indptr)), keep=transfer is not None):
@@ -62,7 +64,7 @@ class Places:
 
     def groups(self, run: Run, size: int) -> Iterator[tuple[dict[int, NodeClimate], Array, Ground]]:
         """Up to `size` places that the same nodes feed: those nodes with their history, and weights [place, node]."""
-        done, total, nodes = 0, has_weights(self._links).sum(), _Nodes(self.climate, history=True)
+        done, total, nodes = 0, has_weights(self._links).sum(), Nodes(self.climate, history=True)
         for block, transfer in self._blocks():
             links = self._links[block]
             for members, feeding in nodes.in_groups(links, keep=transfer is not None):
@@ -76,6 +78,10 @@ class Places:
                     yield feeding, weights[batch], Ground(*self._ground(block, members[batch], transfer))
 
     @cached_property
+    def seabed(self) -> Seabed:
+        return Seabed(SmoothGrid.of(self.climate.grid), self.climate.seabed.depth)
+
+    @cached_property
     def _links(self) -> csr_matrix:
         links = csr_matrix(self.mix @ self.climate.links)
         links.eliminate_zeros()
@@ -84,7 +90,7 @@ class Places:
 
     @cached_property
     def _slope(self) -> Array:
-        return self.mix @ self.climate.seabed.slope.ravel()
+        return self.mix @ self.seabed.slope.ravel()
 
     def _blocks(self) -> Iterator[tuple[Array, Transfer | None]]:
         """The places that keep the hindcast's waves, then the refracted ones with their transfer."""
@@ -100,7 +106,7 @@ class Places:
     ) -> tuple[Array, Array, Array, bool, Refracted | None]:
         places = block[rows]
         cells = self.mix.indices[self.mix.indptr[places]]
-        turned = Refracted(transfer[rows], self.climate.grid.north_at(cells)) if transfer else None
+        turned = Refracted(transfer[rows], self.seabed.grid.north_at(cells)) if transfer else None
         return places, self.depth[places], self._slope[places], self.climate.nearshore != "none", turned
 
     def _transfer(self, places: Array) -> Transfer:
@@ -111,7 +117,7 @@ class Places:
         return self.climate.transfer_at(cells).mixed(mix[:, cells])
 
 
-class _Nodes:
+class Nodes:
     """Neighbouring blocks of places share most of their nodes, so one block's are kept for the next."""
 
     def __init__(self, climate: Climate, history: bool) -> None:
@@ -119,18 +125,19 @@ class _Nodes:
         self._kept: dict[int, NodeClimate] = {}
 
     def load(self, numbers: Array, keep: bool) -> Iterator[tuple[int, NodeClimate]]:
-        self._kept = {number: self._kept[number] for number in numbers if number in self._kept}
-        new = np.array([number for number in numbers if number not in self._kept], int)
-        yield from list(self._kept.items())
+        # Threads may share the instance: at worst, one reads a node that another has just read.
+        earlier = self._kept
+        self._kept = kept = {number: earlier[number] for number in numbers if number in earlier}
+        new = np.array([number for number in numbers if number not in kept], int)
+        yield from list(kept.items())
         for number, node in zip(new, self._climate.nodes(new, self._history)):
-            if keep and len(self._kept) < _NODES_KEPT:
-                self._kept[number] = node
+            if keep and len(kept) < _NODES_KEPT:
+                kept[number] = node
             yield number, node
 
     def in_groups(self, links: csr_matrix, keep: bool) -> Iterator[tuple[Array, dict[int, NodeClimate]]]:
         """The rows that have the same nodes, with those nodes. A node is held only until its last group is done."""
-        marks = np.random.default_rng(0).integers(2**63, size=links.shape[1], dtype=np.uint64)
-        signatures = np.add.reduceat(marks[links.indices], links.indptr[:-1])
+        signatures = signatures_of(links)
         order = np.argsort(signatures, kind="stable")
         groups = [order[part] for part in runs(signatures[order])]
         by_group = links[[rows[0] for rows in groups]]
@@ -146,24 +153,48 @@ class _Nodes:
                 yield groups[group], {int(n): held[n] if uses[n] else held.pop(n) for n in numbers}
 
 
-class Blend:
+def signatures_of(links: csr_matrix) -> Array:
+    """A number for each row, which rows with the same nodes share. Each row must have a node."""
+    marks = np.random.default_rng(0).integers(2**63, size=links.shape[1], dtype=np.uint64)
+    return np.add.reduceat(marks[links.indices], links.indptr[:-1])
+
+
+class Means:
+    """Weighted means of figures at some places. A figure that is NaN has no weight."""
+
+    def __init__(self, count: int) -> None:
+        self._weights = np.zeros(count, np.float32)
+        self._sums: dict[str, Array] = {}
+        self._unknown: dict[str, Array] = {}  # the part of the weights that came with no figure
+
+    def include(self, places: Array | slice, weights: Array, figures: dict[str, Array]) -> None:
+        """Each call must bring the same figures."""
+        weights = weights.astype(np.float32, copy=False)
+        self._weights[places] += weights
+        for name, values in figures.items():
+            if name not in self._sums:
+                self._sums[name] = np.zeros((len(self._weights), *values.shape[1:]), np.float32)
+            weighted = (weights * values.T).T
+            if (unknown := ~np.isfinite(weighted)).any():
+                if name not in self._unknown:
+                    self._unknown[name] = np.zeros_like(self._sums[name])
+                self._unknown[name][places] += (weights * unknown.T).T
+                weighted[unknown] = 0
+            self._sums[name][places] += weighted
+
+    def means(self) -> dict[str, Array]:
+        """NaN where there was no figure."""
+        return {
+            name: ratio(sums.T, self._weights - np.transpose(self._unknown.get(name, np.float32(0)))).T
+            for name, sums in self._sums.items()
+        }
+
+
+class Blend(Means):
     """Figures worked out for each node at a place, and averaged with the nodes' weights."""
 
     def __init__(self, places: Places) -> None:
-        self._count = len(places.depth)
-        self._sums: dict[str, Array] = {}
-        self._weights: dict[str, Array] = {}
+        super().__init__(len(places.depth))
 
     def add(self, patch: Patch, figures: dict[str, Array]) -> None:
-        for name, values in figures.items():
-            if name not in self._sums:
-                self._sums[name] = np.zeros((self._count, *values.shape[1:]), np.float32)
-                self._weights[name] = np.zeros_like(self._sums[name])
-            known = np.isfinite(values)
-            weights = patch.weights.reshape(-1, *[1] * (values.ndim - 1))
-            self._sums[name][patch.places] += weights * np.where(known, values, 0)
-            self._weights[name][patch.places] += weights * known
-
-    def means(self) -> dict[str, Array]:
-        """NaN where no node had a figure."""
-        return {name: ratio(sums, self._weights[name]) for name, sums in self._sums.items()}
+        self.include(patch.places, patch.weights, figures)

@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, ratio
+from ..arrays import Array, batches, ratio
 from ..climate.node import Kinds
 from ..climate.transfer import ONTO_TRANSFER_PERIODS, TRANSFER_PERIODS, Transfer
 from ..threads import product
@@ -16,6 +16,8 @@ from ..waves.dispersion import group_speed
 
 # Water that no wave reaches keeps this much, so that it still has a period.
 _DARKEST = 1e-10
+_POWERS = TRANSFER_PERIODS ** np.arange(3)[:, None]
+_PRODUCTS_AT_ONCE = 260_000
 
 
 @dataclass(frozen=True)
@@ -38,22 +40,39 @@ class Refracted:
         return np.einsum("cs,csd->cd", power, sector_shares(SECTORS[used] + self.north + turn, spread))
 
     def gains(self, kinds: Kinds, source_speeds: Array, depth: Array) -> Gains:
-        by_period = ((kinds.by_period * source_speeds) @ ONTO_TRANSFER_PERIODS).astype(np.float32)
-        by_sector = sector_shares_or_usual(kinds.direction - self.north, kinds.spread, kinds.energy)
-        spectra = by_period[:, :, None] * by_sector[:, None, :]
-        if kinds.tilt is not None:
-            spectra = spectra * np.exp(np.log(kinds.tilt) @ self._rotation)
-            spectra *= ratio(by_period.sum(axis=1), spectra.sum(axis=(1, 2)), 0.0)[:, None, None]
-        return Gains(self, spectra, depth)
-
-    @property
-    def _rotation(self) -> Array:
-        """From sectors of true north to those of the grid's."""
-        return sector_shares(SECTORS - self.north, np.zeros(len(SECTORS)))
+        return Gains(self, spectra_of(kinds, source_speeds, self.north), depth)
 
     def _as_stored(self, flux: Array) -> Array:
         """On the transfer's periods, and in sectors from the grid's north."""
-        return (ONTO_TRANSFER_PERIODS.T @ flux @ self._rotation).astype(np.float32)
+        return (ONTO_TRANSFER_PERIODS.T @ flux @ _rotation(self.north)).astype(np.float32)
+
+
+def spectra_of(kinds: Kinds, source_speeds: Array, north: float) -> Array:
+    """The offshore flux [kind, period, sector], on the transfer's periods and sectors."""
+    by_period = ((kinds.by_period * source_speeds) @ ONTO_TRANSFER_PERIODS).astype(np.float32)
+    by_sector = sector_shares_or_usual(kinds.direction - north, kinds.spread, kinds.energy)
+    spectra = by_period[:, :, None] * by_sector[:, None, :]
+    if kinds.tilt is not None:
+        spectra = spectra * np.exp(np.log(kinds.tilt) @ _rotation(north))
+        spectra *= ratio(by_period.sum(axis=1), spectra.sum(axis=(1, 2)), 0.0)[:, None, None]
+    return spectra
+
+
+def turned(values: Array, angle: Array) -> Array:
+    """[place, period, sector] with each place's sectors moved clockwise by its angle, shared between the nearest two."""
+    whole, part = np.divmod(angle.astype(np.float32) / np.float32(SECTORS[1]), 1)
+    result = np.roll(values, 1, axis=2)
+    result -= values
+    result *= part[:, None, None]
+    result += values
+    for sectors in np.unique(whole[whole != 0]):
+        result[whole == sectors] = np.roll(result[whole == sectors], int(sectors), axis=2)
+    return result
+
+
+def _rotation(north: float) -> Array:
+    """From sectors of true north to those of the grid's."""
+    return sector_shares(SECTORS - north, np.zeros(len(SECTORS)))
 
 
 class Gains:
@@ -62,24 +81,40 @@ class Gains:
     def __init__(self, refracted: Refracted, spectra: Array, depth: Array) -> None:
         """`spectra` is the offshore flux [kind, period, sector]."""
         self._refracted, self._depth = refracted, depth
-        self._spectra, self._by_period = _flat(spectra).T, spectra.sum(axis=2)
+        self._spectra, self._by_period = spectra, spectra.sum(axis=2)
 
-    @cached_property
+    @property
     def of_flux(self) -> Array:
-        return product(_flat(self._refracted.transfer.gain), self._spectra) / self._by_period.sum(axis=1) + _DARKEST
+        return self._gains[0]
 
     def of_moment(self, order: int) -> Array:
-        """The gain in ∫ S·T^order df, beyond that of shoaling."""
-        weights = (TRANSFER_PERIODS**order / group_speed(TRANSFER_PERIODS, self._depth[:, None])).astype(np.float32)
-        gained = product(_flat(self._refracted.transfer.gain * weights[:, :, None]), self._spectra)
-        return gained / (weights @ self._by_period.T) + _DARKEST
+        """The gain in ∫ S·T^order df, beyond that of shoaling. The order is 0, 1 or 2."""
+        return self._gains[1 + order]
+
+    @cached_property
+    def _gains(self) -> Array:
+        """[flux and moments, place, kind]. They all weigh the same sums over the sectors, by period."""
+        gain, (kinds, periods, _) = self._refracted.transfer.gain, self._spectra.shape
+        weights = np.ones((len(gain), 4, periods), np.float32)
+        weights[:, 1:] = _POWERS / group_speed(TRANSFER_PERIODS, self._depth[:, None, None])
+        spectra = self._spectra.transpose(1, 2, 0).astype(np.float32, "C")
+        gains = np.empty((4, len(gain), kinds), np.float32)
+        # So few at a time that BLAS starts no threads, and the sums stay in the cache.
+        for batch in batches(len(gain), _PRODUCTS_AT_ONCE // spectra[0].size):
+            by_period = gain[batch].transpose(1, 0, 2) @ spectra
+            np.matmul(weights[batch], by_period.transpose(1, 0, 2), out=gains[:, batch].transpose(1, 0, 2))
+        offshore = product(weights.transpose(1, 0, 2).reshape(-1, periods), self._by_period.T.astype(np.float32))
+        gains /= offshore.reshape(gains.shape)
+        gains += _DARKEST
+        return gains
 
     @cached_property
     def directions(self) -> tuple[Array, Array]:
         """The local mean direction and spread."""
         bearing = np.exp(1j * np.radians(SECTORS + self._refracted.north)).astype(np.complex64)
         moment, flux = _flat(self._refracted.transfer.moment * bearing), self.of_flux * self._by_period.sum(axis=1)
-        return mean_and_spread(*(product(part.copy(), self._spectra) / flux for part in (moment.imag, moment.real)))
+        spectra = _flat(self._spectra).T
+        return mean_and_spread(*(product(part.copy(), spectra) / flux for part in (moment.imag, moment.real)))
 
 
 def _flat(values: Array) -> Array:

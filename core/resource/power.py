@@ -4,38 +4,32 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, batches, ratio
+from ..arrays import Array
 from ..climate.reader import Climate
 from ..errors import FileError
-from ..nearshore.local import LocalSeas, Patch
-from ..nearshore.places import Blend, Places
+from ..nearshore.places import Places
 from ..output.raster import Map
 from ..quantities import in_order
 from ..run import Run
-from ..seasons import MONTH_BANDS, WHOLE_YEAR, monthly_variability, name_months
-from ..waves.directions import strongest_direction
-from .formulas import FORMULAS, Formula, share_outside
+from ..seasons import MONTH_BANDS, WHOLE_YEAR, name_months
+from .figures import Figures, Request
+from .formulas import FORMULAS, Formula
+from .refracted import refracted_figures
+from .shoaled import shoaled_figures
 
-_PERCENTILES = (10, 50, 90)
 _MEAN = "averaged over the sea states, with months weighted by their length"
 _MUCH_OUTSIDE = 0.1  # of a cell's power
+_COST_OF_REFRACTION = 10  # beside that of a shoaled cell, for the progress bar
 
 
 def power_map(climate: Climate, months: tuple[int, ...], run: Run, method: str = "spectral") -> Map:
     run.inherit(climate.provenance.assumptions)
     _check_months(climate, months, run)
-    places, formula = Places.of_map(climate), FORMULAS[method]
-    blend = Blend(places)
-    for patch in places.patches(run):
-        if patch.node.month_shares(months).any():
-            blend.add(patch, _figures(patch, months, formula))
-
-    bands = blend.means()
+    formula = FORMULAS[method]
+    bands = _bands(climate, Request(months, formula), run)
     _state_limits(formula, bands["outside"], run)
-    bands["direction"], bands["directionality"] = np.full((2, climate.grid.size), np.nan)
-    if climate.has_directions:
-        for batch in batches(climate.grid.size, 100_000):
-            bands["direction"][batch], bands["directionality"][batch] = strongest_direction(bands["rose"][batch])
+    if not climate.has_directions:
+        bands["direction"], bands["directionality"] = np.full((2, climate.grid.size), np.nan)
     bands["depth"] = climate.seabed.water_depth
     season = "the whole year" if len(months) == 12 else name_months(months)
     provenance = climate.derive(f"{formula.title}, {_MEAN}, for {season}.", run.assumptions)
@@ -46,14 +40,8 @@ def power_map(climate: Climate, months: tuple[int, ...], run: Run, method: str =
 
 def monthly_power_map(climate: Climate, run: Run, method: str = "spectral") -> Map:
     run.inherit(climate.provenance.assumptions)
-    places, formula = Places.of_map(climate), FORMULAS[method]
-    blend = Blend(places)
-    for patch in places.patches(run):
-        seas = patch.seas()
-        power = formula.power(seas, patch.depth[:, None])
-        monthly = _monthly_power(patch, seas, power)
-        blend.add(patch, {"monthly": monthly, "outside": share_outside(formula, seas, patch.depth[:, None], power)})
-    means = blend.means()
+    formula = FORMULAS[method]
+    means = _bands(climate, Request(WHOLE_YEAR, formula, monthly=True), run)
     _state_limits(formula, means["outside"], run)
     bands = dict(zip(MONTH_BANDS, means["monthly"].T))
     return Map(
@@ -62,6 +50,26 @@ def monthly_power_map(climate: Climate, run: Run, method: str = "spectral") -> M
         bands,
         climate.derive(f"{formula.title}, {_MEAN}, for each month.", run.assumptions),
     )
+
+
+def _bands(climate: Climate, request: Request, run: Run) -> Figures:
+    """The figures of every cell; NaN where there are no waves."""
+    places, bands = Places.of_map(climate), {}
+    shoaled, refracted = (np.flatnonzero(climate.has_waves & (climate.is_refracted == way)) for way in (False, True))
+    split = len(shoaled) / max(len(shoaled) + _COST_OF_REFRACTION * len(refracted), 1)
+
+    def fill(cells: Array, figures: Figures) -> None:
+        for name, values in figures.items():
+            if name not in bands:
+                bands[name] = np.full((climate.grid.size, *values.shape[1:]), np.nan, np.float32)
+            bands[name][cells] = values
+
+    if len(shoaled):
+        fill(shoaled, shoaled_figures(places, shoaled, request, run.part(0, split)))
+    if len(refracted):
+        for cells, figures in refracted_figures(places, refracted, request, run.part(split, 1)):
+            fill(cells, figures)
+    return bands
 
 
 def _check_months(climate: Climate, months: tuple[int, ...], run: Run) -> None:
@@ -82,53 +90,3 @@ def _state_limits(formula: Formula, outside: Array, run: Run) -> None:
             f"In {cells:,} of {np.isfinite(outside).sum():,} cells, {formula.limit} for over a tenth of the power. Use "
             "the method spectral there."
         )
-
-
-def _figures(patch: Patch, months: tuple[int, ...], formula: Formula) -> dict[str, Array]:
-    seas, depth = patch.seas(months), patch.depth[:, None]
-    shares, of_states = seas.sample.shares.astype(np.float32), formula.power(seas, depth)
-    rose = patch.rose(patch.node.month_shares(months)) * _kept(seas, of_states, shares)[:, None]
-    power = rose.sum(axis=1)
-    sampled_mean = of_states @ shares
-    deviation = np.sqrt((of_states - sampled_mean[:, None]) ** 2 @ shares)
-    return {
-        "power": power,
-        "rose": rose,
-        "outside": share_outside(formula, seas, depth, of_states),
-        "hm0": seas.hm0 @ shares,
-        "te": seas.te @ shares,
-        "spectral_width": seas.spectral_width @ shares,
-        "power_cov": ratio(deviation, sampled_mean),
-        "monthly_variability": monthly_variability(_monthly_power(patch, seas, of_states)[:, months], power),
-        **{f"power_p{percent}": values for percent, values in zip(_PERCENTILES, _percentiles(seas, of_states))},
-    }
-
-
-def _monthly_power(patch: Patch, seas: LocalSeas, power: Array) -> Array:
-    return patch.monthly_power() * _kept(seas, power, seas.sample.monthly_shares)
-
-
-def _kept(seas: LocalSeas, power: Array, shares: Array) -> Array:
-    """What breaking, and a formula in place of the integral, make of the mean flux."""
-    return seas.unbroken(shares) * (1 if power is seas.power else ratio(power @ shares, seas.power @ shares, 1.0))
-
-
-def _percentiles(seas: LocalSeas, power: Array) -> list[Array]:
-    """Each state's time is spread over the powers it stands for, so that the bins leave no steps in the map."""
-    # Power goes as Hm0²·Te, and a bin is about as wide in Te as in Hm0.
-    blur = np.sqrt(5) * np.minimum(seas.sample.blur, 0.2) + 1e-4
-    # Sorting integers that carry their own index is several times quicker than an argsort.
-    index_bits, step = (2 * len(blur) - 1).bit_length(), 2.0**-16
-    ends = np.rint(blur / step).astype(np.int64)
-    centre = (np.log(np.maximum(power, 1e-9)) / step).astype(np.int64)
-    keys = np.concatenate([centre - ends, centre + ends], axis=1) << index_bits | np.arange(2 * len(blur))
-    keys.sort(axis=1)
-    edges, density = keys >> index_bits, seas.sample.shares / (2 * ends)
-    slope = np.cumsum(np.r_[density, -density][keys & (2**index_bits - 1)], axis=1)[:, :-1]
-    below = np.cumsum(slope * np.diff(edges, axis=1), axis=1)
-    places, results = np.arange(len(edges)), []
-    for percent in _PERCENTILES:
-        last = np.argmax(below >= percent / 100, axis=1)
-        overshoot = ratio(below[places, last] - percent / 100, slope[places, last], 0.0)
-        results.append(np.exp(step * (edges[places, last + 1] - overshoot)))
-    return results

@@ -5,8 +5,10 @@ from __future__ import annotations
 from functools import cache
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from ..arrays import Array, ratio
+from ..threads import product
 
 SECTORS = np.arange(0.0, 360, 10)
 
@@ -35,7 +37,8 @@ def mean_and_spread(east: Array, north: Array) -> tuple[Array, Array]:
 
 def sector_shares(direction: Array, spread: Array) -> Array:
     """The share of a sea state's energy in each of `SECTORS` (a new last axis), for cos-2s spreading."""
-    return _look_up(_kernels()[0], SECTORS - direction[..., None], spread[..., None])
+    sector, within = np.divmod(np.rint(direction * _STEPS_PER_DEGREE).astype(int) % _STEPS, _STEPS // len(SECTORS))
+    return _lobes()[_spread_row(spread), within, len(SECTORS) - sector]
 
 
 def sector_shares_or_usual(direction: Array, spread: Array, energy: Array) -> Array:
@@ -62,7 +65,7 @@ def strongest_direction(rose: Array) -> tuple[Array, Array]:
     # Between two sectors the same half of the rose faces the line, and its vector sum is the best that half gives.
     facing = np.cos(np.radians(SECTORS[:, None] - (SECTORS + 5))) > 0
     angles = np.radians(SECTORS)[:, None]
-    east, north = rose @ (facing * np.sin(angles)), rose @ (facing * np.cos(angles))
+    east, north = (product(rose, (facing * part(angles)).astype(rose.dtype)) for part in (np.sin, np.cos))
     best = np.argmax(east**2 + north**2, axis=-1)[..., None]
     east, north = (np.take_along_axis(part, best, -1)[..., 0] for part in (east, north))
     total = rose.sum(axis=-1)
@@ -70,8 +73,19 @@ def strongest_direction(rose: Array) -> tuple[Array, Array]:
 
 
 def _look_up(table: Array, angle: Array, spread: Array) -> Array:
-    row = np.minimum(np.rint(spread / _SPREAD_STEP).astype(int), len(table) - 1)
-    return table[row, np.rint(angle * _STEPS_PER_DEGREE).astype(int) % _STEPS]
+    return table[_spread_row(spread), np.rint(angle * _STEPS_PER_DEGREE).astype(int) % _STEPS]
+
+
+def _spread_row(spread: Array) -> Array:
+    return np.minimum(np.rint(spread / _SPREAD_STEP).astype(int), len(_kernels()[0]) - 1)
+
+
+@cache
+def _lobes() -> Array:
+    """[spread, steps past a sector, turn, sector]. With the circle laid out twice, each lobe is one run of memory."""
+    per_sector = _STEPS // len(SECTORS)
+    angles = per_sector * np.arange(2 * len(SECTORS)) - np.arange(per_sector)[:, None]
+    return sliding_window_view(_kernels()[0].take(angles % _STEPS, axis=1), len(SECTORS), axis=-1)
 
 
 @cache
