@@ -152,12 +152,16 @@ class Climate:
 
     def transfer_part(self, name: str, cells: Array, periods: slice = _ALL, sectors: slice = _ALL) -> Array:
         """One of the arrays of `Transfer.packed`, at some rising cells that have a transfer."""
-        rows, parts = np.searchsorted(self._transfer_cells, cells.astype(self._transfer_cells.dtype)), []
-        for batch in runs(rows // _CELLS_AT_ONCE):
+        rows = np.searchsorted(self._transfer_cells, cells.astype(self._transfer_cells.dtype))
+        shape = len(cells), len(TRANSFER_PERIODS[periods]), len(SECTORS[sectors])
+        values = np.empty(shape, np.float32)
+        # Few enough at once to stay in the processor's cache, and none that lie far from a wanted one.
+        chunk, chunks_at_once = rows // _CELLS_AT_ONCE, len(TRANSFER_PERIODS) * len(SECTORS) // (shape[1] * shape[2])
+        for batch in runs(chunk // chunks_at_once + np.cumsum(np.diff(chunk, prepend=0) > 1)):
             wanted = rows[batch]
-            values = self.read(f"transfer_{name}", (slice(wanted[0], wanted[-1] + 1), periods, sectors))
-            parts.append(values.take(wanted - wanted[0], axis=0))
-        return np.concatenate(parts)
+            stored = self.read(f"transfer_{name}", (slice(wanted[0], wanted[-1] + 1), periods, sectors))
+            stored.take(wanted - wanted[0], axis=0, out=values[batch], mode="clip")
+        return values
 
     def read(self, name: str, where: Any = slice(None), dtype: type = np.float32) -> Array:
         with reading(self.path):

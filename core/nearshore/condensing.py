@@ -27,14 +27,14 @@ class Budget:
     states: int
     period_weight: float  # how many degrees of direction count as much as 1 % of period
     by_time: bool = False  # whether it is to count time below a height, and not to sum energy
-    spread_weight: float = 0  # how many degrees of direction count as much as one of spread
 
 
 def condensed(seas: Offshore, shares: Array, budget: Budget) -> tuple[Offshore, csc_matrix | None]:
     """The new states, and the matrix [new, old] that carries any shares over. None if the old were few enough."""
     if len(shares) <= budget.states:
         return seas, None
-    return condensed_in_kinds(seas, shares, gather_kinds(seas, shares, budget), budget)
+    kind = _gather_kinds(seas, _weights(seas, shares, budget)[2], budget)[seas.kind]
+    return condensed_in_kinds(seas, shares, kind, budget)
 
 
 def condensed_in_kinds(seas: Offshore, shares: Array, kind: Array, budget: Budget) -> tuple[Offshore, csc_matrix]:
@@ -79,15 +79,16 @@ def _weights(seas: Offshore, shares: Array, budget: Budget) -> tuple[Array, Arra
     return shares, energy, shares if budget.by_time else energy / energy.sum() + 0.3 * shares / shares.sum()
 
 
-def gather_kinds(seas: Offshore, shares: Array, budget: Budget) -> Array:
-    """The new kind of each state, by k-means. Rare kinds weigh more than their share: a bay may see no others."""
+def _gather_kinds(seas: Offshore, weight: Array, budget: Budget) -> Array:
+    """The new kind of each old one, by k-means. Rare kinds weigh more than their share: a bay may see no others."""
     kinds = seas.kinds
-    weight = np.bincount(seas.kind, _weights(seas, shares, budget)[2], len(kinds.energy))
+    weight = np.bincount(seas.kind, weight, len(kinds.energy))
     period = ratio(np.bincount(seas.kind, np.log(seas.te), len(weight)), np.bincount(seas.kind, None, len(weight)), 0.0)
     angle, known = np.radians(np.nan_to_num(kinds.direction)), np.isfinite(kinds.direction)
-    spread = budget.spread_weight * known * np.radians(np.nan_to_num(kinds.spread))
-    way = known * np.sin(angle), known * np.cos(angle), 5.0 * known
-    points = np.stack([np.radians(100 * budget.period_weight) * period, *way, spread], axis=1)
+    points = np.stack(
+        [np.radians(100 * budget.period_weight) * period, known * np.sin(angle), known * np.cos(angle), 5.0 * known],
+        axis=1,
+    )
     weight = weight**0.7 + 1e-30
 
     middles, distance, lengths = [], np.full(len(points), 1e3), (points**2).sum(axis=1)
@@ -99,7 +100,7 @@ def gather_kinds(seas: Offshore, shares: Array, budget: Budget) -> Array:
         nearest = ((centres**2).sum(axis=1) - 2 * points @ centres.T).argmin(axis=1)
         labels = _renumbered(nearest)
         centres = (sum_by(labels, points.T * weight, 0) / np.bincount(labels, weight)).T
-    return labels[seas.kind]
+    return labels
 
 
 def _even_in_root(height: Array, kind: Array, weight: Array, count: int) -> Array:

@@ -126,10 +126,12 @@ class Nodes:
 
     def load(self, numbers: Array, keep: bool) -> Iterator[tuple[int, NodeClimate]]:
         # Threads may share the instance: at worst, one reads a node that another has just read.
-        earlier = self._kept
-        self._kept = kept = {number: earlier[number] for number in numbers if number in earlier}
-        new = np.array([number for number in numbers if number not in kept], int)
-        yield from list(kept.items())
+        kept = self._kept
+        known = {number: kept[number] for number in numbers if number in kept}
+        new = np.array([number for number in numbers if number not in known], int)
+        if len(kept) + len(new) > _NODES_KEPT:
+            self._kept = kept = dict(known)
+        yield from known.items()
         for number, node in zip(new, self._climate.nodes(new, self._history)):
             if keep and len(kept) < _NODES_KEPT:
                 kept[number] = node
@@ -137,7 +139,8 @@ class Nodes:
 
     def in_groups(self, links: csr_matrix, keep: bool) -> Iterator[tuple[Array, dict[int, NodeClimate]]]:
         """The rows that have the same nodes, with those nodes. A node is held only until its last group is done."""
-        signatures = signatures_of(links)
+        marks = np.random.default_rng(0).integers(2**63, size=links.shape[1], dtype=np.uint64)
+        signatures = np.add.reduceat(marks[links.indices], links.indptr[:-1])
         order = np.argsort(signatures, kind="stable")
         groups = [order[part] for part in runs(signatures[order])]
         by_group = links[[rows[0] for rows in groups]]
@@ -151,12 +154,6 @@ class Nodes:
                 numbers = by_group.indices[by_group.indptr[group] : by_group.indptr[group + 1]]
                 uses[numbers] -= 1
                 yield groups[group], {int(n): held[n] if uses[n] else held.pop(n) for n in numbers}
-
-
-def signatures_of(links: csr_matrix) -> Array:
-    """A number for each row, which rows with the same nodes share. Each row must have a node."""
-    marks = np.random.default_rng(0).integers(2**63, size=links.shape[1], dtype=np.uint64)
-    return np.add.reduceat(marks[links.indices], links.indptr[:-1])
 
 
 class Means:

@@ -7,11 +7,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array, batches
+from ..arrays import Array, batches, ratio
 from ..climate.reader import Climate
-from ..climate.transfer import TRANSFER_PERIODS
-from ..threads import product
-from ..waves.directions import SECTORS, resultant, sector_shares, spread_of
+from ..run import Run
+from ..waves.directions import SECTORS, mean_and_spread, resultant, sector_shares
 
 # At most this share of a cell's flux is left unturned.
 _NEGLIGIBLE = 0.004
@@ -20,45 +19,48 @@ _QUADRANTS = list(batches(len(SECTORS), len(SECTORS) // 4))
 _CELLS_AT_ONCE = 512
 
 
-def local_roses(climate: Climate, cells: Array, arriving: Array, north: Array) -> Array:
-    """[cell, sector of true north], from the local flux [cell, transfer period, offshore sector of the grid's]."""
-    flat, needed = arriving.reshape(len(cells), -1), _needed(arriving)
-    columns = np.arange(flat.shape[1]).reshape(arriving.shape[1:])
-    power = arriving.sum(axis=1)
-    along, across = power.copy(), np.zeros_like(power)
-    for periods, sectors in zip(needed, _QUADRANTS):
-        if periods.stop > periods.start:
-            turn, spread = (climate.transfer_part(name, cells, periods, sectors) for name in ("turn", "spread"))
-            used = columns[periods, sectors]
-            summing = np.tile(np.eye(used.shape[1], dtype=np.float32), (len(used), 1))
-            for batch in batches(len(cells), 4 * _CELLS_AT_ONCE):
-                flux = flat[batch].take(used.ravel(), axis=1)
-                angle = turn[batch].reshape(flux.shape) * np.float32(np.pi / 180)
-                length = flux * resultant(spread[batch].reshape(flux.shape))
-                along[batch, sectors] += product(length * np.cos(angle) - flux, summing)
-                across[batch, sectors] = product(length * np.sin(angle), summing)
+class Turns:
+    """Those of some cells. What has been read is kept, for further calls."""
 
-    # Each offshore sector arrives as one lobe.
-    roses = np.empty_like(power)
-    for batch in batches(len(cells), _CELLS_AT_ONCE):
-        lit = np.flatnonzero((power[batch] > 1e-5 * power[batch].sum(axis=1, keepdims=True)).any(axis=0))
-        lobes, x, y = (values[batch].take(lit, axis=1) for values in (power, along, across))
-        direction = SECTORS[lit].astype(np.float32) + north[batch, None] + np.arctan2(y, x) * np.float32(180 / np.pi)
-        length = np.sqrt((x / (lobes + np.float32(1e-30))) ** 2 + (y / (lobes + np.float32(1e-30))) ** 2)
-        roses[batch] = (lobes[:, None] @ sector_shares(direction, spread_of(length)))[:, 0]
-    return roses
+    def __init__(self, climate: Climate, cells: Array) -> None:
+        self._climate, self._cells = climate, cells
+        self._pieces: dict[tuple[int, int], list[Array]] = {}
+
+    def roses(self, rows: Array, arriving: Array, north: Array, run: Run) -> Array:
+        """[row, sector of true north], from the local flux [row, transfer period, offshore sector of the grid's]."""
+        power = np.einsum("cps->cs", arriving)
+        along, across = power.copy(), np.zeros_like(power)
+        for period, quadrant in _needed(arriving):
+            run.check()
+            sectors = _QUADRANTS[quadrant]
+            turn, spread = (values.take(rows, axis=0) for values in self._piece(period, quadrant))
+            flux, angle = arriving[:, period, sectors].copy(), turn * np.float32(np.pi / 180)
+            length = flux * resultant(spread)
+            along[:, sectors] += length * np.cos(angle) - flux
+            across[:, sectors] += length * np.sin(angle)
+
+        # Each offshore sector arrives as one lobe.
+        roses = np.empty_like(power)
+        for batch in batches(len(rows), _CELLS_AT_ONCE):
+            lit = np.flatnonzero((power[batch] > 1e-5 * power[batch].sum(axis=1, keepdims=True)).any(axis=0))
+            lobes, x, y = (values[batch].take(lit, axis=1) for values in (power, along, across))
+            turn, spread = mean_and_spread(ratio(y, lobes, 0.0), ratio(x, lobes, 0.0))
+            roses[batch] = (lobes[:, None] @ sector_shares(SECTORS[lit] + north[batch, None] + turn, spread))[:, 0]
+        return roses
+
+    def _piece(self, period: int, quadrant: int) -> list[Array]:
+        """The turn and the spread [cell, sector]."""
+        if (period, quadrant) not in self._pieces:
+            where = self._cells, slice(period, period + 1), _QUADRANTS[quadrant]
+            parts = [self._climate.transfer_part(name, *where)[:, 0] for name in ("turn", "spread")]
+            self._pieces[period, quadrant] = parts
+        return self._pieces[period, quadrant]
 
 
-def _needed(arriving: Array) -> list[slice]:
-    """For each quadrant, the periods that must be turned."""
-    summing = np.ones(len(SECTORS) // len(_QUADRANTS), np.float32)
-    shares = product(arriving.reshape(-1, len(summing)), summing[:, None]).reshape(len(arriving), -1).T.copy()
+def _needed(arriving: Array) -> list[tuple[int, int]]:
+    """The periods and quadrants that must be turned."""
+    shares = np.einsum("cqs->qc", arriving.reshape(len(arriving), -1, len(SECTORS) // len(_QUADRANTS))).copy()
     shares /= shares.sum(axis=0) + np.float32(1e-30)
-    needed, left_out = np.ones(len(shares), bool), np.zeros(len(arriving), np.float32)
-    for piece in np.argsort(shares.max(axis=1)):
-        left_out += shares[piece]
-        if left_out.max() > _NEGLIGIBLE:
-            break
-        needed[piece] = False
-    by_quadrant = map(np.flatnonzero, needed.reshape(len(TRANSFER_PERIODS), -1).T)
-    return [slice(periods[0], periods[-1] + 1) if len(periods) else slice(0, 0) for periods in by_quadrant]
+    order = np.argsort(shares.max(axis=1))
+    left_out = np.cumsum(shares[order], axis=0).max(axis=1)
+    return [divmod(int(piece), len(_QUADRANTS)) for piece in np.sort(order[left_out > _NEGLIGIBLE])]

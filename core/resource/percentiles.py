@@ -17,10 +17,10 @@ PERCENTS = (10, 50, 90)
 
 _STEP = 0.01  # of the logarithm of power, in a `Distribution`
 _RANGE = 25.0
-_CLOSE = 0.02
+_CLOSE, _FAR = 0.6 * _STEP, 1000.0
 _MOST_ROUNDS = 30
 
-# For some levels and the searches that they belong to: the levels really tried, and the share of the time below them.
+# For some levels at some places: the levels really tried, and the share of the time below them.
 Below = Callable[[Array, Array], tuple[Array, Array]]
 
 
@@ -50,7 +50,8 @@ class Distribution:
     A level is the logarithm of a power.
     """
 
-    def __init__(self, sample: Sample, power: Array, kind: Array, kinds: int) -> None:
+    def __init__(self, sample: Sample, power: Array) -> None:
+        kind, kinds = sample.kind, len(sample.kinds.energy)
         level, blur = np.log(np.maximum(power, 1e-9)), np.maximum(_blur(sample), _STEP / 2)
         level = np.maximum(level, level.max() - _RANGE)
         self._lowest = float((level - blur).min()) - 2 * _STEP
@@ -67,24 +68,28 @@ class Distribution:
         table[-1] = 1
         self._table, self.shares = table.ravel(), shares.astype(np.float32)
 
-        overall = np.maximum.accumulate(table @ self.shares)
-        self.levels = self._lowest + _STEP * np.interp(np.divide(PERCENTS, 100), overall, np.arange(rows))
+        overall = np.maximum.accumulate(np.einsum("lk,k->l", table, self.shares))
         self._mean = float(sample.shares @ level)
-        self.variance = float(sample.shares @ ((level - self._mean) ** 2 + blur**2 / 3))
-        self.leaning = np.bincount(kind, sample.shares * (level - self._mean), kinds).astype(np.float32)
+        self._levels = self._lowest + _STEP * np.interp(np.divide(PERCENTS, 100), overall, np.arange(rows))
+        self._variance = float(sample.shares @ ((level - self._mean) ** 2 + blur**2 / 3))
+        self._leaning = np.bincount(kind, sample.shares * (level - self._mean), kinds).astype(np.float32)
 
-    def guess(self, which: int, shift: Array, variance: Array) -> Array:
-        """A percentile's level, were the shape kept while the mean moves and the variance changes."""
-        return self._mean + shift + (self.levels[which] - self._mean) * np.sqrt(variance / self.variance)
+    def guess(self, shifts: Array) -> tuple[Array, Array]:
+        """The levels [percentile, place] and their deviation after shifts [place, kind], were the shape kept."""
+        mean, leaning = (np.einsum("pk,k->p", shifts, weights) for weights in (self.shares, self._leaning))
+        added = np.einsum("pk,k->p", shifts * shifts, self.shares) - mean**2 + 2 * leaning
+        deviation = np.sqrt(np.maximum(self._variance + added, 1e-4))
+        scores = (self._levels - self._mean) / np.sqrt(self._variance)
+        return self._mean + mean + scores[:, None] * deviation, deviation
 
     def on_table(self, level: Array) -> Array:
-        """The nearest levels that `below` is exact for."""
         return self._lowest + _STEP * np.rint((level - self._lowest) / _STEP)
 
-    def below(self, level: Array, offsets: Array) -> Array:
-        """The share of the time below a level [place], to which each kind adds its `offsets`."""
+    def below(self, level: Array, offsets: Array) -> tuple[Array, Array]:
+        """The table's nearest levels [place], and the share of the time below them. Each kind adds its offset."""
         row = np.rint((level - self._lowest) / _STEP).astype(np.intp)
-        return self._table.take(offsets + (row * len(self.shares))[:, None], mode="clip") @ self.shares
+        offsets += (row * len(self.shares))[:, None]
+        return self._lowest + _STEP * row, np.einsum("pk,k->p", self._table.take(offsets, mode="clip"), self.shares)
 
 
 def as_offsets(levels: Array) -> Array:
@@ -96,30 +101,26 @@ def as_offsets(levels: Array) -> Array:
     return offsets.astype(np.intp)
 
 
-def search(below: Below, score: Array, level: Array, slope: Array, close: Array) -> tuple[Array, Array, Array]:
-    """The levels that have these normal scores, by the secant method from a first level and slope.
-
-    Gives the levels, the slopes, and whether each slope was measured. A first step under `close` is trusted.
-    """
-    level, slope, measured = level.copy(), slope.copy(), np.zeros(len(level), bool)
-    left = np.arange(len(level))
-    low, high, last = np.full(len(level), -np.inf), np.full(len(level), np.inf), None
+def search(below: Below, places: Array, score: Array, level: Array, deviation: Array) -> Array:
+    """The levels that have these normal scores, by the secant method from a guess. A bracket keeps it from straying."""
+    found, left = level.copy(), np.arange(len(level))
+    low, high = np.full(len(level), -_FAR), np.full(len(level), _FAR)
+    last = last_miss = np.full(len(level), np.nan)
     for _ in range(_MOST_ROUNDS):
-        tried, share = below(level[left], left)
+        if not len(left):
+            break
+        tried, share = below(found[left], places[left])
         miss = score[left] - ndtri(np.clip(share, 1e-4, 1 - 1e-4))
         low, high = np.where(miss > 0, tried, low), np.where(miss > 0, high, tried)
-        if last is not None:
-            slope[left] = np.maximum(ratio(np.abs(last[1] - miss), np.abs(tried - last[0]), np.inf), 1e-3)
-            measured[left] = np.isfinite(slope[left])
-        step = np.clip(miss / slope[left], -2, 2)
-        better = tried + step
-        with np.errstate(invalid="ignore"):
-            level[left] = np.where((better < low) | (better > high), (low + high) / 2, better)
-        going = (np.abs(step) > (close if last is None else _CLOSE)) & (high - low > 1.5 * _STEP)
-        if not going.any():
-            break
-        left, low, high, last = left[going], low[going], high[going], (tried[going], miss[going])
-    return level, slope, measured
+        moved = np.abs(tried - last)
+        deviation = np.where(moved > 0, moved / (np.abs(miss - last_miss) + 1e-4), deviation)
+        step = np.clip(miss * deviation, -2, 2)
+        found[left] = np.where((tried + step < low) | (tried + step > high), (low + high) / 2, tried + step)
+        going = np.flatnonzero((np.abs(step) > _CLOSE) & (high - low > 1.5 * _STEP))
+        left, low, high, last, last_miss, deviation = (
+            values[going] for values in (left, low, high, tried, miss, deviation)
+        )
+    return found
 
 
 def _blur(sample: Sample) -> Array:

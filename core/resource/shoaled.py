@@ -50,7 +50,7 @@ def shoaled_figures(places: Places, cells: Array, request: Request, run: Run) ->
     # Nodes of one cell each would only contend for the interpreter.
     for fed, patch, figures in in_threads(work, tasks(), worthwhile=breaks):
         run.advance(fed.stop / links.nnz)
-        kept[fed] = figures.pop("kept", 0)
+        kept[fed] = figures.pop("kept")
         means.include(patch.places, patch.weights, figures)
 
     figures = means.means()
