@@ -33,10 +33,13 @@ def condensed(seas: Offshore, shares: Array, budget: Budget) -> tuple[Offshore, 
     """The new states, and the matrix [new, old] that carries any shares over. None if the old were few enough."""
     if len(shares) <= budget.states:
         return seas, None
-    shares = np.maximum(shares, 1e-12)
-    energy = shares * (seas.height.astype(float) ** 2 + 1e-12)
-    weight = shares if budget.by_time else energy / energy.sum() + 0.3 * shares / shares.sum()
-    kind = _gather_kinds(seas, weight, budget)[seas.kind]
+    kind = _gather_kinds(seas, _weights(seas, shares, budget)[2], budget)[seas.kind]
+    return condensed_in_kinds(seas, shares, kind, budget)
+
+
+def condensed_in_kinds(seas: Offshore, shares: Array, kind: Array, budget: Budget) -> tuple[Offshore, csc_matrix]:
+    """As `condensed`, with each state's new kind given."""
+    shares, energy, weight = _weights(seas, shares, budget)
     bins = (_even_in_time if budget.by_time else _even_in_root)(seas.height, kind, weight, budget.states // 2)
     low, high, low_share = _gauss_heights(seas.height, bins, shares)
 
@@ -67,6 +70,13 @@ def condensed(seas: Offshore, shares: Array, budget: Budget) -> tuple[Offshore, 
     arrays: list[Any] = [np.asarray(values, np.float32) for values in by_state]
     arrays += [replace(kinds, tilt=seas.kinds.tilt), new_kind]
     return Offshore(*arrays), _by_columns(rows, split)
+
+
+def _weights(seas: Offshore, shares: Array, budget: Budget) -> tuple[Array, Array, Array]:
+    """Each state's time, its energy, and how much it matters."""
+    shares = np.maximum(shares, 1e-12)
+    energy = shares * (seas.height.astype(float) ** 2 + 1e-12)
+    return shares, energy, shares if budget.by_time else energy / energy.sum() + 0.3 * shares / shares.sum()
 
 
 def _gather_kinds(seas: Offshore, weight: Array, budget: Budget) -> Array:

@@ -1,0 +1,66 @@
+"""The local rose of a flux that arrives by offshore period and sector.
+
+Most of the time goes to reading how the waves turn, so that is read only where there is flux to turn.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..arrays import Array, batches, ratio
+from ..climate.reader import Climate
+from ..run import Run
+from ..waves.directions import SECTORS, mean_and_spread, resultant, sector_shares
+
+# At most this share of a cell's flux is left unturned.
+_NEGLIGIBLE = 0.004
+# The file keeps each period of each quadrant by itself.
+_QUADRANTS = list(batches(len(SECTORS), len(SECTORS) // 4))
+_CELLS_AT_ONCE = 512
+
+
+class Turns:
+    """Those of some cells. What has been read is kept, for further calls."""
+
+    def __init__(self, climate: Climate, cells: Array) -> None:
+        self._climate, self._cells = climate, cells
+        self._pieces: dict[tuple[int, int], list[Array]] = {}
+
+    def roses(self, rows: Array, arriving: Array, north: Array, run: Run) -> Array:
+        """[row, sector of true north], from the local flux [row, transfer period, offshore sector of the grid's]."""
+        power = np.einsum("cps->cs", arriving)
+        along, across = power.copy(), np.zeros_like(power)
+        for period, quadrant in _needed(arriving):
+            run.check()
+            sectors = _QUADRANTS[quadrant]
+            turn, spread = (values.take(rows, axis=0) for values in self._piece(period, quadrant))
+            flux, angle = arriving[:, period, sectors].copy(), turn * np.float32(np.pi / 180)
+            length = flux * resultant(spread)
+            along[:, sectors] += length * np.cos(angle) - flux
+            across[:, sectors] += length * np.sin(angle)
+
+        # Each offshore sector arrives as one lobe.
+        roses = np.empty_like(power)
+        for batch in batches(len(rows), _CELLS_AT_ONCE):
+            lit = np.flatnonzero((power[batch] > 1e-5 * power[batch].sum(axis=1, keepdims=True)).any(axis=0))
+            lobes, x, y = (values[batch].take(lit, axis=1) for values in (power, along, across))
+            turn, spread = mean_and_spread(ratio(y, lobes, 0.0), ratio(x, lobes, 0.0))
+            roses[batch] = (lobes[:, None] @ sector_shares(SECTORS[lit] + north[batch, None] + turn, spread))[:, 0]
+        return roses
+
+    def _piece(self, period: int, quadrant: int) -> list[Array]:
+        """The turn and the spread [cell, sector]."""
+        if (period, quadrant) not in self._pieces:
+            where = self._cells, slice(period, period + 1), _QUADRANTS[quadrant]
+            parts = [self._climate.transfer_part(name, *where)[:, 0] for name in ("turn", "spread")]
+            self._pieces[period, quadrant] = parts
+        return self._pieces[period, quadrant]
+
+
+def _needed(arriving: Array) -> list[tuple[int, int]]:
+    """The periods and quadrants that must be turned."""
+    shares = np.einsum("cqs->qc", arriving.reshape(len(arriving), -1, len(SECTORS) // len(_QUADRANTS))).copy()
+    shares /= shares.sum(axis=0) + np.float32(1e-30)
+    order = np.argsort(shares.max(axis=1))
+    left_out = np.cumsum(shares[order], axis=0).max(axis=1)
+    return [divmod(int(piece), len(_QUADRANTS)) for piece in np.sort(order[left_out > _NEGLIGIBLE])]
