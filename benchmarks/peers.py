@@ -26,7 +26,7 @@ def read(names: list[str]) -> Work:
         states = 0
         for path in files:
             with netCDF4.Dataset(path) as dataset:
-                states += [dataset[name][:].size for name in names][-1]  # noqa: RUF015
+                states += [dataset[name][:].size for name in names][-1]
         return states, np.nan
 
     return work

@@ -11,7 +11,7 @@ import numpy as np
 from ..arrays import Array, ratio
 from .bins import Bins
 from .layout import COLUMNS, SHARE_STEP
-from .states import BINS, ENERGY, ENERGY_TE, HOURS, States
+from .states import BINS, ENERGY, ENERGY_TE, HEIGHT, HOURS, States
 
 _HAS_MONTH = (np.arange(2**12)[:, None] >> np.arange(12) & 1).astype(bool)
 # What a file leaves out: systems have unit height, and only some sources give a width or a peak period.
@@ -81,24 +81,30 @@ class Table:
             values.append(start)
         return values[0], values[1]
 
+    @cached_property
+    def moments(self) -> tuple[Array, Array, Array]:
+        """HEIGHT, ENERGY and ENERGY_TE of each month of each bin, which add up exactly to each bin's sums.
+
+        A bin's deviation is a small difference of these, so it is the months' totals that must give way.
+        """
+        bins, (energy, energy_te) = self.bins, self.energies
+        exact = _scaled(energy, bins.owner, bins.sums[ENERGY])
+        height = _scaled(np.sqrt(exact * bins.hours), bins.owner, bins.sums[HEIGHT])
+        return height, exact, _scaled(exact * energy_te / energy, bins.owner, bins.sums[ENERGY_TE])
+
     def by_month(self) -> dict[str, Array]:
-        """A row for each month of each bin, which add up exactly to the bin's sums."""
-        bins, pooled = self.bins, self.states
+        """A row for each month of each bin. The deviations are those that the months' own means leave unexplained."""
+        bins, pooled, (height, energy, energy_te) = self.bins, self.states, self.moments
         owner, hours, count = bins.owner, bins.hours, len(pooled)
-        energy, energy_te = self.energies
-        root_mean_square = np.sqrt(_scaled(energy, owner, bins.sums[ENERGY]) / hours)
-        energy, te = hours * root_mean_square**2, energy_te / energy
-        te = _scaled(energy * te, owner, bins.sums[ENERGY_TE]) / energy
-        # The deviations are those that the months' own means leave unexplained.
-        evenness = np.minimum(pooled.hours * pooled.hm0 / np.bincount(owner, hours * root_mean_square, count), 1)
+        hm0, te = height / hours, energy_te / energy
         explained = np.bincount(owner, energy * (te - pooled.te[owner]) ** 2, count) / bins.sums[ENERGY]
         return {
             **{name: column[owner] for name, column in vars(pooled).items() if name in self.columns},
             "month": bins.month + 1,
             "bin": self.columns["bin"][owner],
             "hours": hours,
-            "hm0": root_mean_square * evenness[owner],
-            "hm0_std": root_mean_square * np.sqrt(1 - evenness**2)[owner],
+            "hm0": hm0,
+            "hm0_std": np.sqrt(np.maximum(energy / hours - hm0**2, 0)),
             "te": te,
             "te_std": np.sqrt(np.maximum(pooled.te_std**2 - explained, 0))[owner],
         }

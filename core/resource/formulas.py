@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -12,7 +13,19 @@ from ..nearshore.local import LocalSeas
 from ..waves.dispersion import deep_wavelength
 from ..waves.shortcuts import closed_form_holds, closed_form_power, deep_water_power, representative_power
 
-OfSeas = Callable[[LocalSeas, Array], Array]  # and their depths; gives [place, state]
+
+class Seas(Protocol):
+    @property
+    def hm0(self) -> Array: ...
+    @property
+    def te(self) -> Array: ...
+    @property
+    def tp(self) -> Array: ...
+    @property
+    def power(self) -> Array: ...
+
+
+OfSeas = Callable[[Seas, Array], Array]  # and their depths
 
 
 @dataclass(frozen=True)

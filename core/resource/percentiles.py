@@ -26,15 +26,21 @@ Below = Callable[[Array, Array], tuple[Array, Array]]
 
 def percentiles(sample: Sample, power: Array) -> list[Array]:
     """Of the powers [place, state]."""
-    blur = _blur(sample)
+    return percentiles_of(sample.shares, sample.blur, power)
+
+
+def percentiles_of(shares: Array, blur: Array, power: Array) -> list[Array]:
+    """The shares of the time and the blur of the heights are [state] or [place, state]."""
+    blur, states = _blur(blur), power.shape[1]
     # Sorting integers that carry their own index is several times quicker than an argsort.
-    index_bits, step = (2 * len(blur) - 1).bit_length(), 2.0**-16
+    index_bits, step = (2 * states - 1).bit_length(), 2.0**-16
     ends = np.rint(blur / step).astype(np.int64)
     centre = (np.log(np.maximum(power, 1e-9)) / step).astype(np.int64)
-    keys = np.concatenate([centre - ends, centre + ends], axis=1) << index_bits | np.arange(2 * len(blur))
+    keys = np.concatenate([centre - ends, centre + ends], axis=1) << index_bits | np.arange(2 * states)
     keys.sort(axis=1)
-    edges, density = keys >> index_bits, sample.shares / (2 * ends)
-    slope = np.cumsum(np.r_[density, -density][keys & (2**index_bits - 1)], axis=1)[:, :-1]
+    edges, density = keys >> index_bits, np.atleast_2d(shares / (2 * ends))
+    rises, firsts = np.concatenate([density, -density], axis=1), 2 * states * np.arange(len(density))[:, None]
+    slope = np.cumsum(rises.take((keys & (2**index_bits - 1)) + firsts), axis=1)[:, :-1]
     below = np.cumsum(slope * np.diff(edges, axis=1), axis=1)
     places, results = np.arange(len(edges)), []
     for percent in PERCENTS:
@@ -52,7 +58,7 @@ class Distribution:
 
     def __init__(self, sample: Sample, power: Array) -> None:
         kind, kinds = sample.kind, len(sample.kinds.energy)
-        level, blur = np.log(np.maximum(power, 1e-9)), np.maximum(_blur(sample), _STEP / 2)
+        level, blur = np.log(np.maximum(power, 1e-9)), np.maximum(_blur(sample.blur), _STEP / 2)
         level = np.maximum(level, level.max() - _RANGE)
         self._lowest = float((level - blur).min()) - 2 * _STEP
         rows = int(((level + blur).max() - self._lowest) / _STEP) + 4
@@ -123,6 +129,6 @@ def search(below: Below, places: Array, score: Array, level: Array, deviation: A
     return found
 
 
-def _blur(sample: Sample) -> Array:
+def _blur(of_height: Array) -> Array:
     # Power goes as Hm0²·Te, and a bin is about as wide in Te as in Hm0.
-    return np.sqrt(5) * np.minimum(sample.blur, 0.2) + 1e-4
+    return np.sqrt(5) * np.minimum(of_height, 0.2) + 1e-4

@@ -14,6 +14,7 @@ from ..run import Run
 from ..seasons import MONTH_BANDS, WHOLE_YEAR, name_months
 from .figures import Figures, Request
 from .formulas import FORMULAS, Formula
+from .own_grid import own_grid_figures
 from .refracted import refracted_figures
 from .shoaled import shoaled_figures
 
@@ -54,6 +55,8 @@ def monthly_power_map(climate: Climate, run: Run, method: str = "spectral") -> M
 
 def _bands(climate: Climate, request: Request, run: Run) -> Figures:
     """The figures of every cell; NaN where there are no waves."""
+    if climate.nearshore == "none":
+        return _on_cells(climate, own_grid_figures(climate, request, run))
     places, bands = Places.of_map(climate), {}
     shoaled, refracted = (np.flatnonzero(climate.has_waves & (climate.is_refracted == way)) for way in (False, True))
     split = len(shoaled) / max(len(shoaled) + _COST_OF_REFRACTION * len(refracted), 1)
@@ -70,6 +73,13 @@ def _bands(climate: Climate, request: Request, run: Run) -> Figures:
         for cells, figures in refracted_figures(places, refracted, request, run.part(split, 1)):
             fill(cells, figures)
     return bands
+
+
+def _on_cells(climate: Climate, of_nodes: Figures) -> Figures:
+    """Each cell shows one node, or none."""
+    node = np.full(climate.grid.size, -1)
+    node[climate.has_waves] = climate.links.indices
+    return {name: np.where(node >= 0, values[node].T, np.nan).T.astype(np.float32) for name, values in of_nodes.items()}
 
 
 def _check_months(climate: Climate, months: tuple[int, ...], run: Run) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator
 from threading import Lock, Semaphore
 from weakref import WeakKeyDictionary
@@ -24,7 +25,6 @@ from .figures import Figures, Request, scaled
 from .formulas import FORMULAS
 from .thinning import Signs, thinned
 
-import os
 # A block's gains take 85 MB.
 _CELLS_IN_A_BLOCK, _BLOCKS_HELD = int(os.environ.get("BL", 65_536)), 3
 _CELLS_BY_KIND, _CELLS_BY_STATE = int(os.environ.get("B", 768)), 128  # at once

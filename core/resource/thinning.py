@@ -6,6 +6,7 @@ corners' interpolate to, and if the corners' figures nearly agree. Otherwise the
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -15,7 +16,6 @@ from scipy.sparse import csr_matrix
 from ..arrays import Array
 from .figures import PERCENTILE_BANDS, Figures, scaled
 
-import os
 _SIDES = eval(os.environ.get("SIDES", "(8, 2)"))
 
 # How far a cell may be from what its corners interpolate to, in the logarithm.
