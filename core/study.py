@@ -45,7 +45,7 @@ def run_study(settings: StudySettings, folder: Path, staging: Staging, run: Run)
         raise FileError(folder, "it is a file", "Give a folder for the study")
     outputs = {name: folder / file for name, file in STUDY_FILES.items()}
     staged = {"climate": build_climate(settings.climate, outputs["climate"], staging, run.product(0, 0.4))}
-    findings = _find(settings, staged["climate"], run.part(0.4, 0.85))
+    findings = _find(settings, staged["climate"], outputs["climate"], run.part(0.4, 0.85))
 
     for result in (findings.power, findings.extremes, findings.yields, findings.suitability):
         if result:
@@ -60,9 +60,10 @@ def run_study(settings: StudySettings, folder: Path, staging: Staging, run: Run)
     return findings, staged
 
 
-def _find(settings: StudySettings, climate_file: Path, run: Run) -> Findings:
+def _find(settings: StudySettings, staged: Path, climate_file: Path, run: Run) -> Findings:
     omissions, contours, extremes = {}, None, None
-    with open_climate(climate_file) as climate:
+    with open_climate(staged) as climate:
+        climate.path = climate_file  # as the maps and the errors name it
         power = power_map(climate, WHOLE_YEAR, run.product(0, 0.25))
         try:
             contours = contour_energy(climate, settings.depths, None, None, DeviceRow(), run.product(0.25, 0.35))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import zipfile
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,6 @@ import geopandas
 import shapely
 from qgis import core as qgis
 
-from ..core.errors import FileError
 from ..core.output import colours
 from ..core.output.legends import legends_of
 from ..core.output.raster import Map
@@ -18,7 +18,7 @@ from ..core.report import overlays
 from ..core.report.findings import Findings
 from . import styles
 from .companions import attached, raster
-from .layouts import add_layouts, sheets_of
+from .layouts import finish_project, sheets_of
 from .looks import look_of
 
 
@@ -30,12 +30,9 @@ def write_project(findings: Findings, files: dict[str, Path], project_file: Path
         sheets = sheets_of(findings, layers)
         for sheet in reversed(sheets):  # the project opens on the first
             _add_theme(project, sheet.name, sheet.layers)
-        try:
-            if not project.write(str(project_file)):
-                raise OSError(project.error())
-            add_layouts(project_file, sheets, findings.seabed.grid)
-        except OSError as error:
-            raise FileError(project_file.name, f"it cannot be written ({error})", "Free some disk space") from error
+        if not project.write(str(project_file)) or not zipfile.is_zipfile(project_file):
+            raise OSError(project.error() or "QGIS wrote only a part of it")
+        finish_project(project_file, sheets, findings.seabed.grid, files.values())
     finally:
         project.clear()  # lets go of the files, so that they can be moved
 

@@ -23,7 +23,7 @@ _GEOMETRY_FORMATS = (".geojson", ".fgb", ".shp")
 
 class PlainOutputs(Outputs):
     def check_names(self, parameters: list[Parameter]) -> None:
-        """A wrong name is better refused before the work than after it."""
+        """A wrong name, or a folder that cannot be written to, is better refused before the work than after it."""
         for parameter in parameters:
             if not (parameter.is_output and self.wanted(parameter.name)):
                 continue
@@ -34,6 +34,7 @@ class PlainOutputs(Outputs):
                 raise FileError(path, "its ending names no format", f"End the name in one of {', '.join(_FORMATS)}")
             if parameter.kind != "folder_output":
                 self.staging.check(path)
+                self.staging.prepare(path)
 
     def path(self, name: str) -> Path:
         self._results[name] = self._parameters[name]
@@ -50,7 +51,7 @@ class PlainOutputs(Outputs):
             return
         if destination.suffix.lower() == ".shp":
             self._run.feedback.warn("A shapefile cuts the fields' names to ten letters. A .gpkg keeps them.")
-        staged = self.staging.file(destination)
+        staged = self.staging.file(destination, keep_ending=True)
         with self.staging.writing(destination):
             _write_table(result, staged)
             # The provenance, where QGIS looks for it.

@@ -87,6 +87,7 @@ class ToolboxAlgorithm(QgsProcessingAlgorithm):
                     inputs = QgisInputs(self, parameters, context, staging)
                     outputs = QgisOutputs(self, parameters, context, staging, run)
                     self._algorithm.check(inputs)  # a model does not ask first
+                    outputs.prepare(self._algorithm.parameters)
                     self._algorithm.execute(inputs, outputs, run)
                     run.advance(1)
                 return outputs.deliver()

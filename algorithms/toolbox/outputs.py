@@ -18,6 +18,7 @@ from ...core.output.vector import Features, write_geopackage
 from ...core.report.findings import Findings
 from ...core.run import Run
 from ..outputs import Outputs
+from ..parameters import Parameter
 from ..presenter import Look
 from . import sinks
 
@@ -39,6 +40,14 @@ class QgisOutputs(Outputs):
             return bool(value.sink.valueAsString(self._context.expressionContext())[0])
         return super().wanted(name)
 
+    def prepare(self, parameters: list[Parameter]) -> None:
+        """A folder that cannot be written to is better refused before the work than after it."""
+        for parameter in parameters:
+            if parameter.is_output and parameter.kind != "folder_output":
+                file = sinks.file_destination(self._parameters.get(parameter.name), self._context)
+                if file and file.is_absolute():  # QGIS has its own rules for a relative one
+                    self.staging.prepare(file)
+
     def path(self, name: str) -> Path:
         self._results[name] = self._algorithm.parameterAsFileOutput(self._parameters, name, self._context)
         return Path(self._results[name])
@@ -57,7 +66,8 @@ class QgisOutputs(Outputs):
         if destination.suffix.lower() == ".gpkg":
             write_geopackage([result], destination, self.staging)
         else:
-            sinks.write_file(result, destination, self.staging, self._context, self._algorithm.presenter.look(result))
+            look = self._algorithm.presenter.look(result)
+            sinks.write_file(result, destination, self.staging, self._context, look, self._run)
         self._note(name, self._algorithm.parameterAsOutputLayer(self._parameters, name, self._context), result)
 
     def made(self, name: str, file: Path, result: Map | Features | None = None) -> None:
@@ -67,13 +77,14 @@ class QgisOutputs(Outputs):
             self._unasked.append(name)
 
     def project(self, name: str, file: Path, findings: Findings, staged: dict[str, Path]) -> None:
-        self._algorithm.presenter.write_project(findings, staged, self.staging.file(file))
+        with self.staging.writing(file):
+            self._algorithm.presenter.write_project(findings, staged, self.staging.file(file, keep_ending=True))
         self.made(name, file)
 
     def deliver(self) -> dict[str, Any]:
         for name, result in self._layers:
             sink, source = self._algorithm.parameterAsSink(self._parameters, name, self._context, *sinks.schema(result))
-            sinks.fill(sink, result, source)
+            sinks.fill(sink, result, source, self._run)
             self._note(name, source, result)
             if source in self._context.temporaryLayerStore().mapLayers():
                 self._looks[source].apply(QgsProcessingUtils.mapLayerFromString(source, self._context))

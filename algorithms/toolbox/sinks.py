@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import re
+import uuid
 from pathlib import Path
 from typing import Any
 
 import pandas
 import shapely
+from osgeo import gdal
 from qgis.core import (
     Qgis,
     QgsCoordinateReferenceSystem,
@@ -19,14 +21,17 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QDateTime, QTimeZone
+from qgis.PyQt.QtXml import QDomDocument
 
 from ...core.errors import FileError
 from ...core.output.staging import Staging
 from ...core.output.vector import Features
+from ...core.run import Run
 from ..outputs import SPREADSHEET_TEXT, as_text, check_format
 from ..presenter import Look
 
 _FIELD_TYPES = {"f": "double", "i": "integer", "M": "datetime"}
+_ROWS_AT_ONCE = 2000
 
 
 def file_destination(value: Any, context: Any) -> Path | None:
@@ -50,32 +55,61 @@ def schema(result: Features) -> tuple[Any, Any, Any]:
     return template.fields(), getattr(Qgis.WkbType, result.geometry_type), crs
 
 
-def fill(sink: Any, result: Features, destination: str) -> None:
+def fill(sink: Any, result: Features, destination: str, run: Run) -> None:
     guard_text = destination.lower().endswith(SPREADSHEET_TEXT)
-    fields, features = schema(result)[0], []
-    for row in result.table.to_dict("records"):
+    fields, columns = schema(result)[0], _columns(result)
+
+    def feature_of(row: dict[str, Any]) -> Any:
         feature = QgsFeature(fields)
-        feature.setAttributes([_attribute(row[name], guard_text) for name in _columns(result)])
+        feature.setAttributes([_attribute(row[name], guard_text) for name in columns])
         if result.geometry_type:
             geometry = QgsGeometry()
             geometry.fromWkb(shapely.to_wkb(row["geometry"]))
             feature.setGeometry(geometry)
-        features.append(feature)
-    if not (sink.addFeatures(features) and sink.flushBuffer()):
-        raise FileError(destination, f"it cannot be written ({sink.lastError()})", "Choose another output")
+        return feature
+
+    for start in range(0, len(result.table), _ROWS_AT_ONCE):
+        run.check()
+        rows = result.table.iloc[start : start + _ROWS_AT_ONCE].to_dict("records")
+        if not (sink.addFeatures([feature_of(row) for row in rows]) and sink.flushBuffer()):
+            raise FileError(destination, f"it cannot be written ({sink.lastError()})", "Choose another output")
 
 
-def write_file(result: Features, destination: Path, staging: Staging, context: Any, look: Look) -> None:
+def write_file(result: Features, destination: Path, staging: Staging, context: Any, look: Look, run: Run) -> None:
     """Stage a file in any of QGIS's formats, with its companions and a .qmd of its provenance."""
     check_format(result, destination)
-    staged = staging.file(destination)
-    sink, _ = QgsProcessingUtils.createFeatureSink(str(staged), context, *schema(result))
-    fill(sink, result, str(destination))
-    del sink  # closes the file
-    described = QgsVectorLayer("None", look.title, "memory")
+    # Through memory, because on a full disk most of GDAL's writers close a cut-off file as if all were well.
+    folder = f"/vsimem/waveatlas-{uuid.uuid4().hex}"
+    gdal.Mkdir(folder, 0o700)
+    try:
+        sink, _ = QgsProcessingUtils.createFeatureSink(f"{folder}/{destination.name}", context, *schema(result))
+        fill(sink, result, str(destination), run)
+        sink = None  # closes the file
+        files = {name: _read_memory(f"{folder}/{name}") for name in gdal.ReadDir(folder) or []}
+    finally:
+        sink = None
+        gdal.RmdirRecursive(folder)
+    if not files:
+        raise FileError(destination, "this format cannot be written", "End the name in .gpkg, .csv or .xlsx")
+    files[destination.with_suffix(".qmd").name] = _description(look)
+    with staging.writing(destination):
+        for name, content in files.items():
+            staging.file(destination.with_name(name)).write_bytes(content)
+
+
+def _read_memory(name: str) -> bytes:
+    file = gdal.VSIFOpenL(name, "rb")
+    try:
+        return bytes(gdal.VSIFReadL(1, gdal.VSIStatL(name).size, file) or b"")
+    finally:
+        gdal.VSIFCloseL(file)
+
+
+def _description(look: Look) -> bytes:
+    described, document = QgsVectorLayer("None", look.title, "memory"), QDomDocument()
     look.apply(described)
-    described.saveNamedMetadata(str(staged.with_suffix(".qmd")))
-    staging.adopt_companions(destination)
+    described.exportNamedMetadata(document, "")
+    return bytes(document.toByteArray())
 
 
 def _columns(result: Features) -> list[str]:

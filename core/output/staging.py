@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-import shutil
-import tempfile
+import os
+import threading
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 from types import TracebackType
 
 from rasterio.errors import RasterioError
 
 from ..errors import FileError
+from .workroom import EARLIER, UNFINISHED, Workroom
 
 # What GDAL and SQLite keep beside a file, and would apply to the new one.
 _SIDECARS = (".aux.xml", ".ovr", "-wal", "-shm")
 _CURE = "Close it in other programs, or choose a folder that has room and that you may write to"
+# Two jobs that end at once must not mix their files.
+_COMMITTING = threading.Lock()
 
 
 class Staging:
@@ -23,7 +26,7 @@ class Staging:
 
     def __init__(self) -> None:
         self._inputs: list[Path] = []
-        self._folders: dict[Path, Path] = {}
+        self._rooms: dict[Path, Workroom] = {}
         self._made: list[Path] = []
         self._files: dict[Path, Path | None] = {}
 
@@ -35,8 +38,8 @@ class Staging:
             if error is None:
                 self._commit()
         finally:
-            for folder in self._folders.values():
-                shutil.rmtree(folder, ignore_errors=True)
+            for room in self._rooms.values():
+                room.remove()
             for folder in sorted(self._made, reverse=True):
                 with suppress(OSError):  # it holds the outputs
                     folder.rmdir()
@@ -53,26 +56,34 @@ class Staging:
         if output.exists() and any(path.exists() and output.samefile(path) for path in self._inputs):
             raise FileError(output, "it is an input, and would be overwritten", "Choose another name for the output")
 
-    def file(self, output: Path) -> Path:
-        """Where to write what will become `output`."""
+    def prepare(self, output: Path) -> Workroom:
+        """Called before the work, it finds a folder that cannot be written to at once."""
+        folder = output.absolute().parent
+        if folder not in self._rooms:
+            with self.writing(output):
+                self._made += [each for each in (folder, *folder.parents) if not each.exists()]
+                folder.mkdir(parents=True, exist_ok=True)
+                self._rooms[folder] = Workroom(folder)
+        return self._rooms[folder]
+
+    def file(self, output: Path, keep_ending: bool = False) -> Path:
+        """Where to write what will become `output`: `a.tif.unfinished`, or `a.unfinished.shp` for a writer that
+        goes by the ending."""
         output = output.absolute()
         self.check(output)
         if output in self._files:
             raise FileError(output, "two outputs have this name", "Give each its own")
-        if output.parent not in self._folders:
-            with self.writing(output):
-                self._made += [folder for folder in output.parents if not folder.exists()]
-                output.parent.mkdir(parents=True, exist_ok=True)
-                self._folders[output.parent] = Path(tempfile.mkdtemp(prefix=".unfinished-", dir=output.parent))
-        self._files[output] = staged = self._folders[output.parent] / output.name
+        name = output.stem + UNFINISHED + output.suffix if keep_ending else output.name + UNFINISHED
+        self._files[output] = staged = self.prepare(output).path / name
         return staged
 
     def adopt_companions(self, output: Path) -> None:
         """Take along what a writer put beside a staged file, such as a shapefile's .dbf."""
-        folder = output.absolute().parent
-        for staged in self._folders[folder].iterdir():
+        for staged in self.prepare(output).files():
             if staged not in self._files.values():
-                self.file(folder / staged.name)
+                companion = output.absolute().with_name(finished_name(staged))
+                self.file(companion)
+                self._files[companion] = staged
 
     def drop(self, output: Path) -> None:
         """Remove an earlier job's output that this one does not replace, and that would be taken for its own."""
@@ -89,22 +100,35 @@ class Staging:
             ) from error
 
     def _commit(self) -> None:
-        """Earlier files step aside first, so that all can be put back if one is locked."""
-        moves: list[tuple[Path, Path]] = []
-
-        def move(source: Path, target: Path) -> None:
-            source.replace(target)
-            moves.append((source, target))
-
-        try:
+        """Earlier files are kept until the end, so that all can be put back if one is locked."""
+        with _COMMITTING, ExitStack() as undo:  # after an interrupt too
             for output, staged in self._files.items():
                 with self.writing(output):
-                    for old in (output.with_name(output.name + suffix) for suffix in ("", *_SIDECARS)):
+                    room = self.prepare(output).path
+                    stale = [output.with_name(output.name + suffix) for suffix in _SIDECARS]
+                    for old in stale if staged else [output, *stale]:
                         if old.exists():
-                            move(old, self._folders[output.parent] / f"earlier-{len(moves)}")
-                    if staged is not None:
-                        move(staged, output)
-        except BaseException:  # an interrupt too
-            for source, target in reversed(moves):
-                target.replace(source)
-            raise
+                            undo.callback(old.replace(room / f"{old.name}.stale").replace, old)
+                    if staged:
+                        _replace(output, staged, room / (output.name + EARLIER), undo)
+            undo.pop_all()
+
+
+def finished_name(staged: Path) -> str:
+    stem, _, ending = staged.name.rpartition(UNFINISHED)
+    return stem + ending
+
+
+def _replace(output: Path, staged: Path, kept: Path, undo: ExitStack) -> None:
+    """With a second link to the earlier file, the name holds a whole file at every moment."""
+    if not output.exists():
+        undo.callback(staged.replace(output).unlink)
+        return
+    try:
+        os.link(output, kept)
+    except OSError:  # the file system has no links
+        undo.callback(output.replace(kept).replace, output)
+        staged.replace(output)
+    else:
+        staged.replace(output)
+        undo.callback(kept.replace, output)

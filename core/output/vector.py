@@ -26,7 +26,7 @@ class Features:
 
 def write_geopackage(layers: list[Features], output: Path, staging: Staging) -> Path:
     """Write the layers, and return where they wait to become `output`."""
-    staged = staging.file(output)
+    staged = staging.file(output, keep_ending=True)
     with staging.writing(output):
         for layer in layers:
             pyogrio.write_dataframe(

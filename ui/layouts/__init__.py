@@ -4,7 +4,7 @@ They are written as the project's XML. A QgsLayout is a graphics scene, which on
 the study runs in the background.
 """
 
-from .archive import add_layouts
+from .archive import finish_project
 from .sheets import sheets_of
 
-__all__ = ["add_layouts", "sheets_of"]
+__all__ = ["finish_project", "sheets_of"]

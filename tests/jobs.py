@@ -1,0 +1,53 @@
+"""A small run of every algorithm, with all its outputs."""
+
+from pathlib import Path
+
+import numpy as np
+from producers import WW3_BANDS, density, ww3_spectra
+from support import beach, climate, random_seas, run, save, steps, write_seabed, write_waves, years
+
+OUTPUTS = {
+    "waveclimate": {"OUTPUT": "climate.nc"},
+    "powerdensity": {"OUTPUT": "power.tif", "MONTHLY": "monthly.tif"},
+    "contourenergy": {"OUTPUT": "lines.shp", "TOTALS": "totals.xlsx"},
+    "extremewaves": {"OUTPUT": "extremes.tif"},
+    "deviceyield": {"OUTPUT": "yield.tif", "MONTHLY": "monthly.tif"},
+    "suitability": {"OUTPUT": "score.tif", "SITES": "sites.gpkg"},
+    "sitereport": {"OUTPUT": "site.html", "TABLES": "tables"},
+    "seastates": {"OUTPUT": "states.csv", "ARCHIVE": "archive.nc"},
+    "calibratespectrum": {"OUTPUT": "shapes.json", "REPORT": "shapes.html"},
+    "validate": {"OUTPUT": "buoy.html", "TABLE": "errors.geojson", "CORRECTION": "bias.json"},
+    "importbathymetry": {"OUTPUT": "seabed.tif"},
+    "study": {"OUTPUT": "study"},
+}
+
+
+def write_inputs():
+    """Each algorithm's inputs, as files in the working folder."""
+    times = years(4, 24)
+    hm0, te, direction = random_seas(times, 1)
+    waves, seabed = str(write_waves(times, hs=hm0, t0m1=te, dir=direction)), str(write_seabed(beach(10, 20)))
+    coast, stored = {"WAVES": waves, "BATHYMETRY": seabed}, {"CLIMATE": climate(waves, seabed)}
+    point = {"WAVES": waves, "POINT": "-9,45 [EPSG:4326]", "END": "2001-12-31"}
+    buoy = run("seastates", **point, OUTPUT=Path("buoy.csv").absolute())["OUTPUT"]
+    yields = run("deviceyield", **stored, OUTPUT=Path("yield.tif").absolute())["OUTPUT"]
+    times = steps(count=240, hours=6)
+    spectrum = density(WW3_BANDS, *random_seas(times, 2)[:2], 5)[..., None] / (2 * np.pi) * np.ones(24)
+    return {
+        "waveclimate": coast,
+        "powerdensity": stored,
+        "contourenergy": {**stored, "DEPTHS": "20,50"},
+        "extremewaves": {**stored, "RETURN_PERIODS": "10"},
+        "deviceyield": stored,
+        "suitability": {"YIELD": yields},
+        "sitereport": {**stored, "POINT": "-9.1,45.13 [EPSG:4326]"},
+        "seastates": point,
+        "calibratespectrum": {"SPECTRA": str(save(ww3_spectra(times, spectrum), "spectra.nc"))},
+        "validate": {"WAVES": waves, "BUOY": buoy, "STATION": point["POINT"]},
+        "importbathymetry": {"INPUT": seabed},
+        "study": {**coast, "NEARSHORE": "shoaling"},
+    }
+
+
+def outputs_in(folder, algorithm):
+    return {name: str(Path(folder, file).absolute()) for name, file in OUTPUTS[algorithm].items()}
