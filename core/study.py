@@ -44,6 +44,7 @@ def run_study(settings: StudySettings, folder: Path, staging: Staging, run: Run)
     if folder.is_file():
         raise FileError(folder, "it is a file", "Give a folder for the study")
     outputs = {name: folder / file for name, file in STUDY_FILES.items()}
+    staging.prepare(outputs["climate"])
     staged = {"climate": build_climate(settings.climate, outputs["climate"], staging, run.product(0, 0.4))}
     findings = _find(settings, staged["climate"], outputs["climate"], run.part(0.4, 0.85))
 

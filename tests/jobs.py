@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 from producers import WW3_BANDS, density, ww3_spectra
+from qgis.core import QgsApplication, QgsProcessingAlgRunnerTask, QgsProcessingContext, QgsProcessingFeedback
 from support import beach, climate, random_seas, run, save, steps, write_seabed, write_waves, years
 
 OUTPUTS = {
@@ -51,3 +52,17 @@ def write_inputs():
 
 def outputs_in(folder, algorithm):
     return {name: str(Path(folder, file).absolute()) for name, file in OUTPUTS[algorithm].items()}
+
+
+def start_tasks(jobs, ended):
+    """All at once in QGIS's threads, as its dialogs run them. Keep what is returned until they have ended."""
+    tasks, manager = [], QgsApplication.taskManager()
+    manager.threadPool().setMaxThreadCount(len(jobs))
+    for name, parameters in jobs:
+        algorithm = QgsApplication.processingRegistry().algorithmById(f"waveatlas:{name}")
+        context, log = QgsProcessingContext(), QgsProcessingFeedback()
+        task = QgsProcessingAlgRunnerTask(algorithm, parameters, context, log)
+        task.executed.connect(lambda succeeded, results, name=name: ended(name, succeeded))
+        manager.addTask(task)
+        tasks.append((task, context, log))
+    return tasks

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from html import escape
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -75,9 +76,13 @@ def _write_table(result: Features, file: Path) -> None:
     if suffix not in _GEOMETRY_FORMATS:
         table = table.drop(columns="geometry", errors="ignore")
     if suffix not in SPREADSHEET_TEXT:
+        # Through memory, because on a full disk these writers close a cut-off file. A shapefile's says so.
+        target = file if suffix == ".shp" else BytesIO()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Normalized/laundered field name")
-            pyogrio.write_dataframe(table, file, layer=result.product, driver=_DRIVERS[suffix], encoding="UTF-8")
+            pyogrio.write_dataframe(table, target, layer=result.product, driver=_DRIVERS[suffix], encoding="UTF-8")
+        if isinstance(target, BytesIO):
+            file.write_bytes(target.getbuffer())
         return
     texts = [name for name, kind in table.dtypes.items() if kind.kind not in "biufM"]
     table = table.assign(**{name: table[name].map(as_text, na_action="ignore") for name in texts})

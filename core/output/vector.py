@@ -39,4 +39,14 @@ def write_geopackage(layers: list[Features], output: Path, staging: Staging) -> 
                 layer_metadata=layer.provenance.tags(),
                 layer_options={"DESCRIPTION": layer.provenance.describe()},
             )
+            _check_whole(layer, staged)
     return staged
+
+
+def _check_whole(layer: Features, file: Path) -> None:
+    """GDAL writes the index and the metadata as it closes the file, and says nothing if the disk is full by then."""
+    found = pyogrio.read_info(file, layer=layer.product)
+    indexed = layer.geometry_type is None or found["capabilities"]["fast_spatial_filter"]
+    described = set(layer.provenance.tags()) <= set(found["layer_metadata"] or ())
+    if not (indexed and described and found["features"] == len(layer.table)):
+        raise OSError("only a part of it reached the disk")

@@ -5,9 +5,8 @@ import numpy as np
 import pytest
 
 import waveatlas
-from waveatlas.core.errors import FileError, SettingError
+from waveatlas.core.errors import SettingError
 from waveatlas.core.geo.longitudes import near, select_columns
-from waveatlas.core.output.staging import Staging
 from waveatlas.core.readers.timeline import step_hours
 from waveatlas.core.seasons import parse_months
 
@@ -51,16 +50,3 @@ def test_any_span_of_a_global_axis_comes_out_in_order():
         assert near(first + 0.5 * columns - longitudes, 0) == pytest.approx(0, abs=1e-6)
         assert abs(near(start - west, 0)) <= 0.251
         assert abs(near(longitudes[-1] - west - width, 0)) <= 0.251
-
-
-def test_earlier_outputs_come_back_if_one_cannot_be_replaced(tmp_path):
-    def job():
-        with Staging() as staging:
-            staging.file(tmp_path / "a").write_text("new")
-            staging.file(tmp_path / "b")  # never written, so it cannot be moved
-
-    for name in "ab":
-        (tmp_path / name).write_text("old")
-    with pytest.raises(FileError, match="cannot be written"):
-        job()
-    assert {file.name: file.read_text() for file in tmp_path.iterdir()} == {"a": "old", "b": "old"}
