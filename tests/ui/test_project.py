@@ -101,6 +101,26 @@ def test_every_layer_opens_described_after_the_move(study):
         assert b".unfinished" not in archive.read("study.qgs")
 
 
+def test_tables_show_units_and_rounded_numbers_but_keep_the_exact_ones(projected):
+    def first_row(title, name):
+        (layer,) = [layer for key, layer in projected.layers.items() if key.startswith(title)]
+        index, value = layer.fields().indexOf(name), next(layer.getFeatures())[name]
+        setup = layer.editorWidgetSetup(index)
+        formatter = qgis.QgsApplication.fieldFormatterRegistry().fieldFormatter(setup.type())
+        return (
+            layer.attributeDisplayName(index),
+            formatter.representValue(layer, index, setup.config(), None, value),
+            value,
+        )
+
+    heading, shown, exact = first_row("Candidate sites", "energy")
+    assert (heading, shown.replace(",", "")) == ("energy (MWh/yr)", f"{exact:.0f}")
+    assert exact != round(exact, 3)
+    heading, shown, exact = first_row("Energy along contours", "recoverable_twh")
+    assert heading == "recoverable_twh (TWh/yr)"
+    assert float(shown) == pytest.approx(exact, rel=0.05)
+
+
 def test_every_band_is_a_named_style_with_its_unit(projected):
     layer, bands = projected.layers["Wave power"], read_map(projected.folder / "power.tif").bands
     manager, last_labels = layer.styleManager(), {}
