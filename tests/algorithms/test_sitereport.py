@@ -85,7 +85,8 @@ def test_a_station_against_plain_sums_over_its_sea_states():
             assert table.iloc[:, 1:].to_numpy().sum() == pytest.approx(100, abs=0.01)
             assert table.iloc[:, 1:].to_numpy() == pytest.approx(100 * plain / own.sum(), abs=0.35)
     for name, values in (("hm0_m", hm0), ("power_kw_m", power)):
-        plain = np.quantile(values, [0.1, 0.5, 0.9, 0.99], weights=weights, method="inverted_cdf")
+        order = np.argsort(values)
+        plain = values[order][np.searchsorted(np.cumsum(weights[order]) / weights.sum(), [0.1, 0.5, 0.9, 0.99])]
         assert site.exceedance[name][[90, 50, 10, 1]].to_numpy() == pytest.approx(plain, rel=0.02)
 
     for days in (1, 2, 3):

@@ -62,6 +62,7 @@ assert not messages()
 # Install from ZIP asks about qpip, and goes on without it.
 installer = pyplugin_installer.instance()
 shutil.rmtree(Path(core.QgsApplication.qgisSettingsDirPath(), "python", "plugins", "waveatlas"))
+core.QgsSettings().remove("PythonPlugins/waveatlas")
 archive = next(Path.home().glob("Downloads/*.zip"))
 assert "Dependencies" in dismissing(lambda: installer.installFromZipFile(str(archive)))
 assert utils.isPluginLoaded("waveatlas")
