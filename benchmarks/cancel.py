@@ -27,7 +27,7 @@ def now() -> Any:
 
 def place_in_core() -> str:
     for frame, line in traceback.walk_stack(None):
-        _, found, file = frame.f_code.co_filename.rpartition(f"{os.sep}core{os.sep}")
+        _, found, file = frame.f_code.co_filename.rpartition(f"waveatlas{os.sep}core{os.sep}")
         if found and file != "run.py":
             return f"{file}:{line}"
     return "the last step"
@@ -82,7 +82,7 @@ def jobs(cell_size: float) -> dict[str, dict[str, Any]]:
         "validate": {"WAVES": sample.waves, "BUOY": DATA / "buoys" / "46029", "STATION": point, "OUTPUT": "buoy.html"},
         "calibratespectrum": {"SPECTRA": DATA / "buoys" / "46022", "OUTPUT": "shapes.json", "REPORT": "shapes.html"},
         "importbathymetry": {"INPUT": here / "soundings.xyz", "CRS": "EPSG:32610", "OUTPUT": "seabed.tif"},
-        "study": {**coast, **siting, "OUTPUT": "study"},
+        "study": {**coast, **siting, "NEARSHORE": "shoaling", "OUTPUT": "study"},  # the first has the refraction
     }
     outputs = ("OUTPUT", "MONTHLY", "TOTALS", "SITES", "TABLES", "ARCHIVE", "REPORT")
     return {

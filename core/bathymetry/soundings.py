@@ -16,8 +16,9 @@ from ..errors import FileError
 from ..geo.grid import Grid
 from ..run import Run
 from .source import Options, Raster, check_cells, reader_of
+from .triangulating import triangulate
 
-_MOST_CORNERS = 400_000  # their triangulation cannot be cancelled
+_MOST_CORNERS = 400_000  # they take a few seconds to triangulate
 _MOST_CELLS_UNASKED = 4_000_000
 
 
@@ -34,7 +35,7 @@ def grid_soundings(path: Path, crs: CRS, x: Array, y: Array, z: Array, options: 
     places = np.column_stack([x - box.left, box.top - y]) * scale
     corners, heights, block = _thinned(places, z, options.cell_size or 0, run)
     try:
-        triangles = Delaunay(corners)
+        triangles = triangulate(corners, run, to_interpolate=True)
     except (QhullError, ValueError):
         raise flat from None
     longest = _measure(triangles)[0]
@@ -103,7 +104,7 @@ def _spacing(triangles: Delaunay, area: float, run: Run) -> tuple[float, float]:
     points, (longest, areas) = triangles.points, _measure(triangles)
     block = min(math.sqrt(area / len(points)), 5 * float(np.median(longest)))
     with suppress(QhullError):
-        longest, areas = _measure(Delaunay(_thinned(points, points[:, 0], block, run)[0]))
+        longest, areas = _measure(triangulate(_thinned(points, points[:, 0], block, run)[0], run))
     return math.sqrt(2 * np.median(areas)), 2.3 * float(np.percentile(longest, 75))
 
 

@@ -37,6 +37,7 @@ def calibrate(settings: CalibrationSettings, output: Path, page: Path | None, st
     fitted, judged, which = hold_out(cases, first_day, settings.spectra.waves)
     calibration = fit(fitted, settings.by, run.part(0.5, 0.85))
     calibration = calibration if settings.balance else calibration.unbalanced()
+    run.advance(0.85)
     verdict = Verdict.of(judged, calibration)
 
     before, after = verdict.monthly_error("partitions"), verdict.monthly_error("calibrated")
@@ -53,5 +54,6 @@ def calibrate(settings: CalibrationSettings, output: Path, page: Path | None, st
     provenance = replace(provenance, method=method, assumptions=tuple(run.assumptions))
     replace(calibration, cautions=tuple(cautions)).write(provenance, output, staging)
     if page:
+        run.advance(0.9)
         write_page(calibration_page(calibration, judged, verdict, which, cautions, provenance), page, staging)
     return verdict

@@ -10,7 +10,7 @@ import numpy as np
 import pandas
 import shapely
 
-from ..arrays import Array, runs
+from ..arrays import Array, batches, runs
 from ..climate.reader import Climate
 from ..errors import FileError, SettingError, WaveAtlasError
 from ..geo.layers import Layer
@@ -24,6 +24,7 @@ from .lines import Segments, cut, split_lines, trace_contours
 
 OUTSIDE_THE_ZONES = "outside the zones"
 
+_SEGMENTS_IN_A_STRIP = 2048
 _SUMS = ["length_km", "energy_twh", "shoreward_twh", "recoverable_twh"]
 _TWH_PER_KW = HOURS_PER_YEAR / 1e9
 
@@ -95,8 +96,7 @@ def _segment_table(climate: Climate, lines: list[_Line], row: DeviceRow, run: Ru
     length, depth, (x, y) = joined("length"), joined("depth"), joined("middles").T
     line = np.repeat(np.arange(len(lines)), [len(line.segments.length) for line in lines])
     working_depth = np.nan_to_num(depth, nan=DEEP_WATER) if climate.nearshore == "none" else depth
-    places = Places.between_cells(climate, *climate.grid.position(x, y), working_depth)
-    flux = _fluxes(places, joined("left"), row, run)
+    flux = _fluxes_by_strips(climate, climate.grid.position(x, y), working_depth, joined("left"), row, run)
 
     sides = np.array([line.segments.deeper_side for line in lines])
     if (
@@ -122,6 +122,18 @@ def _segment_table(climate: Climate, lines: list[_Line], row: DeviceRow, run: Ru
             "recoverable_twh": flux["recoverable"][seaward] * directed,
         }
     )
+
+
+def _fluxes_by_strips(
+    climate: Climate, position: tuple[Array, Array], depth: Array, left: Array, row: DeviceRow, run: Run
+) -> dict[str, Array]:
+    """From north to south. Along a line, each batch would read the whole map's transfer, and keep Cancel waiting."""
+    order, parts = np.argsort(position[0], kind="stable"), []
+    for batch in batches(len(order), _SEGMENTS_IN_A_STRIP):
+        own = order[batch]
+        places = Places.between_cells(climate, position[0][own], position[1][own], depth[own])
+        parts.append(_fluxes(places, left[own], row, run.part(batch.start / len(order), batch.stop / len(order))))
+    return {name: np.concatenate([part[name] for part in parts])[np.argsort(order)] for name in parts[0]}
 
 
 def _fluxes(places: Places, left: Array, row: DeviceRow, run: Run) -> dict[str, Array]:

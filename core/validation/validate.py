@@ -59,6 +59,7 @@ def validate(
         replace(correction, periods_from=settings.recipe.fingerprint, cautions=tuple(cautions)).write(
             provenance, correction_file, staging
         )
+    run.advance(0.9)
     write_page(validation_page(pairs, correction, cautions, provenance), page, staging)
     return Features("validation", pairs.statistics(), provenance), Features(
         "monthly_validation", pairs.monthly_power(), provenance
