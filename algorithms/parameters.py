@@ -26,6 +26,7 @@ class Parameter:
     decimals: int = 2
     options: tuple[str, ...] = ()
     geometry: str = ""
+    names_a_file: bool = False  # a text that may be a path
     file_filter: str = ""  # it only guides the dialog
     parent: str = ""  # the layer that a field is of
     offered: bool = True  # whether the dialog asks for an optional output at first
@@ -71,6 +72,10 @@ def count(name: str, label: str, help_text: str, default: int, high: int, low: i
 
 def text(name: str, label: str, help_text: str, default: str | None) -> Parameter:
     return Parameter("text", name, label, help_text, default, default is None)
+
+
+def number_or_raster(name: str, label: str, help_text: str) -> Parameter:
+    return replace(text(name, label, help_text, None), names_a_file=True)
 
 
 def choice(name: str, label: str, help_text: str, options: Iterable[str], default: str | None = None) -> Parameter:

@@ -7,7 +7,10 @@ from typing import Any
 
 from qgis.core import QgsProcessingModelAlgorithm
 
+from ..algorithms.toolbox.definitions import browse_with
+
 FOLDER = Path(__file__).with_name("model_files")
+_BROWSED = {"WAVES": "PathWrapper", "TIDAL_RANGE": "NumberOrFileWrapper"}
 
 
 def shipped_models() -> list[ShippedModel]:
@@ -24,6 +27,9 @@ class ShippedModel(QgsProcessingModelAlgorithm):
         self._file = file
         self.fromFile(str(file))
         self.setSourceFilePath(str(file))
+        for name, wrapper in _BROWSED.items():
+            if definition := self.parameterDefinition(name):
+                browse_with(wrapper, definition)
 
     def is_whole(self) -> bool:
         steps = self.childAlgorithms().values()

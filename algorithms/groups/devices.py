@@ -69,12 +69,11 @@ def device_parameters(default: str) -> list[Parameter]:
             "Devices and power matrices (*.txt *.csv *.tsv *.xlsx)",
         ),
         declare.checked(
-            declare.text(
+            declare.number_or_raster(
                 "TIDAL_RANGE",
                 "Tidal range (m, or a raster)",
                 "From mean low to mean high water: a number, or a raster's file or layer name. It lowers the yield "
                 "of a fixed crest.",
-                None,
             ),
             chosen_conditions,
         ),

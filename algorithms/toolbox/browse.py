@@ -17,18 +17,18 @@ _LAST_FOLDER = "Processing/LastInputPath"  # shared with Processing's own fields
 
 
 class PathField(QWidget):
-    def __init__(self, title: str) -> None:
+    def __init__(self, title: str, hint: str, folders: bool) -> None:
         super().__init__()
         self._title = title
         self.path = QgsFilterLineEdit(self)
-        self.path.setPlaceholderText(tr("A file, a folder, or a pattern such as ww3.*.nc"))
+        self.path.setPlaceholderText(hint)
         self.path.setAcceptDrops(False)  # it would take a dropped file's address for text
         self.setAcceptDrops(True)
         self.setFocusProxy(self.path)
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
         row.addWidget(self.path, 1)
-        for text, browse in ((tr("File…"), self._choose_file), (tr("Folder…"), self._choose_folder)):
+        for text, browse in ((tr("File…"), self._choose_file), (tr("Folder…"), self._choose_folder))[: 1 + folders]:
             button = QToolButton(self)
             button.setText(text)
             button.clicked.connect(browse)
@@ -70,7 +70,7 @@ class PathWrapper(WidgetWrapper):
         return super().__new__(cls)
 
     def createWidget(self) -> PathField:
-        field = PathField(self.parameterDefinition().description())
+        field = self._field(self.parameterDefinition().description())
         field.path.textChanged.connect(self._changed)
         return field
 
@@ -80,5 +80,13 @@ class PathWrapper(WidgetWrapper):
     def value(self) -> str | None:
         return self.widget.path.text().strip().strip('"') or None  # Windows' "Copy as path" adds the quotes
 
+    def _field(self, title: str) -> PathField:
+        return PathField(title, tr("A file, a folder, or a pattern such as ww3.*.nc"), folders=True)
+
     def _changed(self) -> None:
         self.widgetValueHasChanged.emit(self)
+
+
+class NumberOrFileWrapper(PathWrapper):
+    def _field(self, title: str) -> PathField:
+        return PathField(title, tr("A number, or a raster"), folders=False)

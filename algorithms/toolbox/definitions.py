@@ -74,6 +74,12 @@ def output_definition(result: Result) -> Any:
     return _RESULTS[result.kind](result.name, tr(result.label))
 
 
+def browse_with(wrapper: str, definition: Any) -> None:
+    """By its name in `browse`, which only a dialog may import."""
+    if _HAS_OLDER_WIDGETS:
+        definition.setMetadata({"widget_wrapper": {"class": f"{__package__}.browse.{wrapper}"}})
+
+
 def _refine(definition: Any, parameter: Parameter) -> None:
     if parameter.kind in ("number", "count"):
         definition.setMinimum(parameter.low)
@@ -83,8 +89,10 @@ def _refine(definition: Any, parameter: Parameter) -> None:
         definition.setUsesStaticStrings(True)  # so that saved models outlive new options
     elif parameter.kind == "file" and parameter.file_filter:
         definition.setFileFilter(f"{parameter.file_filter};;{tr('All files')} (*.*)")
-    elif parameter.kind == "files" and _HAS_OLDER_WIDGETS:
-        definition.setMetadata({"widget_wrapper": {"class": f"{__package__}.browse.PathWrapper"}})
+    elif parameter.kind == "files":
+        browse_with("PathWrapper", definition)
+    elif parameter.kind == "text" and parameter.names_a_file:
+        browse_with("NumberOrFileWrapper", definition)
     elif parameter.kind == "classes":
         definition.setDataTypes([_GEOMETRIES[parameter.geometry], _SOURCE.TypeRaster])
     elif parameter.is_output:

@@ -103,6 +103,15 @@ study.show()
 picture(study, "study")
 study.close()
 
+for name in ("study", "overtoppingsiting"):  # a model's dialog browses as an algorithm's does
+    dialog = processing.createAlgorithmDialog(f"waveatlas:{name}")
+    waves, tide = path_fields(dialog)
+    assert not tide.path.text()
+    browse(waves, "File…", "getOpenFileName", ("/data/ww3.nc", ""))
+    browse(tide, "File…", "getOpenFileName", ("/data/tide.tif", ""))
+    chosen = [dialog.mainWidget().wrappers[name].parameterValue() for name in ("WAVES", "TIDAL_RANGE")]
+    assert chosen == ["/data/ww3.nc", "/data/tide.tif"]
+
 batch = BatchAlgorithmDialog(registry.createAlgorithmById("waveatlas:waveclimate"), utils.iface.mainWindow())
 batch.resize(1200, 400)
 batch.show()
