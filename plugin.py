@@ -62,8 +62,8 @@ class _LatePresenter:
     def look(self, result: Any) -> Any:
         return _presenter().look(result)
 
-    def write_project(self, findings: Any, files: dict[str, Path], project_file: Path) -> None:
-        _presenter().write_project(findings, files, project_file)
+    def write_project(self, findings: Any, basemap: Any, files: dict[str, Path], project_file: Path) -> None:
+        _presenter().write_project(findings, basemap, files, project_file)
 
 
 def _presenter() -> Presenter:

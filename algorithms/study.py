@@ -49,7 +49,9 @@ class Study(Algorithm):
             *siting_parameters(),
             *declare.advanced(depths_parameter(), return_periods_parameter(), water_level_parameter()),
             declare.folder_output(
-                "OUTPUT", "Study folder", f"It gets {', '.join(STUDY_FILES.values())}. An earlier study's are replaced."
+                "OUTPUT",
+                "Study folder",
+                f"It gets {', '.join(STUDY_FILES.values())} and basemap.gpkg. An earlier study's are replaced.",
             ),
         ]
 

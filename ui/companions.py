@@ -4,10 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import partial
-from pathlib import Path
 from typing import Any
 
-import pyogrio
 from qgis import core as qgis
 
 from ..core.output.legends import Legend, ruled_out
@@ -44,16 +42,6 @@ def companion_of(result: Map | Features) -> Callable[[Any], None] | None:
     return add
 
 
-def attached(project: Any, table: Any, title: str) -> Any:
-    """A layer whose features are saved inside the project's file."""
-    file = Path(project.createAttachedFile("overlay.gpkg"))
-    file.unlink()
-    pyogrio.write_dataframe(table, file, layer="overlay", driver="GPKG")
-    layer = qgis.QgsVectorLayer(str(file), title, "ogr")
-    layer.setReadOnly(True)
-    return layer
-
-
 def raster(source: str, title: str) -> Any:
     options = qgis.QgsRasterLayer.LayerOptions()
     options.loadDefaultStyle = False
@@ -61,7 +49,17 @@ def raster(source: str, title: str) -> Any:
 
 
 def _arrows(lines: Any, power: Any) -> Any:
-    layer = attached(power.project(), lines, "")
+    """Its query holds its features, so any project keeps it. QGIS would warn of losing a file attached to one."""
+    rows = ",".join(f"({row.direction:.1f},{row.power:.4g},'{row.geometry.wkt}')" for row in lines.itertuples())
+    source = qgis.QgsVirtualLayerDefinition()
+    columns = "CAST(column1 AS REAL) AS direction, CAST(column2 AS REAL) AS power, GeomFromText(column3) AS geometry"
+    source.setQuery(f"SELECT {columns} FROM (VALUES {rows})")  # nosec B608: only numbers
+    source.setGeometryField("geometry")
+    source.setGeometryWkbType(qgis.Qgis.WkbType.LineString)
+    options = qgis.QgsVectorLayer.LayerOptions()
+    options.skipCrsValidation = True
+    layer = qgis.QgsVectorLayer(source.toString(), "", "virtual", options)
+    layer.setCrs(power.crs())
     styles.draw_arrows(layer)
     return layer
 

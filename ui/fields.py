@@ -13,6 +13,8 @@ from ..core.output.colours import pretty_unit
 from ..core.output.vector import Features
 from ..core.quantities import PRODUCTS
 
+_LETTER_WIDTH, _LEAST_WIDTH = 7, 80  # pixels
+
 
 @dataclass(frozen=True)
 class FieldFormat:
@@ -24,11 +26,26 @@ class FieldFormat:
         index = layer.fields().indexOf(self.name)
         if index < 0 or not layer.fields().at(index).isNumeric():  # as in a shapefile, or a CSV file
             return
-        if self.unit:
+        if self.unit and not self.name.endswith(("_km", "_km2")):
             layer.setFieldAlias(index, f"{self.name} ({self.unit})")
         layer.setEditorWidgetSetup(
             index, QgsEditorWidgetSetup("Range", {"Precision": self.decimals, "AllowNull": True})
         )
+
+
+def format_table(layer: Any, formats: list[FieldFormat]) -> None:
+    """Columns are as wide as their headings. A GeoPackage's own row number would be taken for the rank."""
+    for field_format in formats:
+        field_format.apply(layer)
+    table = layer.attributeTableConfig()
+    for place, column in enumerate(table.columns()):
+        if (index := layer.fields().indexOf(column.name)) >= 0:
+            table.setColumnHidden(place, column.name == "fid")
+            if layer.fields().at(index).isNumeric():
+                table.setColumnWidth(
+                    place, max(_LEAST_WIDTH, _LETTER_WIDTH * (len(layer.attributeDisplayName(index)) + 2))
+                )
+    layer.setAttributeTableConfig(table)
 
 
 def field_formats(result: Features) -> Iterator[FieldFormat]:

@@ -14,19 +14,19 @@ from ..core.output.vector import Features
 from ..core.quantities import PRODUCTS
 from . import styles
 from .companions import companion_of
-from .fields import field_formats
+from .fields import field_formats, format_table
 
 
 def look_of(result: Map | Features) -> Look:
     """The look keeps none of the result's arrays: it may wait long for its layer."""
     provenance, style, add_companion = result.provenance, _style(result), companion_of(result)
     title = provenance.titled(_title(result))
-    formats = list(field_formats(result)) if isinstance(result, Features) else []
+    formats = list(field_formats(result)) if isinstance(result, Features) else None
 
     def apply(layer: Any) -> None:
         styles.describe(layer, title, provenance.describe())
-        for field_format in formats:
-            field_format.apply(layer)
+        if formats is not None:
+            format_table(layer, formats)
         if style and layer.isSpatial():
             style(layer)
             layer.triggerRepaint()

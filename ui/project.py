@@ -6,8 +6,6 @@ import zipfile
 from pathlib import Path
 from typing import Any
 
-import geopandas
-import shapely
 from qgis import core as qgis
 
 from ..core.output import colours
@@ -17,16 +15,16 @@ from ..core.output.vector import Features
 from ..core.report import overlays
 from ..core.report.findings import Findings
 from . import styles
-from .companions import attached, raster
+from .companions import raster
 from .layouts import finish_project, sheets_of
 from .looks import look_of
 
 
-def write_project(findings: Findings, files: dict[str, Path], project_file: Path) -> None:
+def write_project(findings: Findings, basemap: list[Features], files: dict[str, Path], project_file: Path) -> None:
     """Its paths are relative, so the folder can be moved. Any thread may call this."""
     project = qgis.QgsProject()
     try:
-        layers = _fill(project, findings, files)
+        layers = _fill(project, findings, files, {part.product: part.source(files["basemap"]) for part in basemap})
         sheets = sheets_of(findings, layers)
         for sheet in reversed(sheets):  # the project opens on the first
             _add_theme(project, sheet.name, sheet.layers)
@@ -37,7 +35,7 @@ def write_project(findings: Findings, files: dict[str, Path], project_file: Path
         project.clear()  # lets go of the files, so that they can be moved
 
 
-def _fill(project: Any, findings: Findings, files: dict[str, Path]) -> dict[str, list[Any]]:
+def _fill(project: Any, findings: Findings, files: dict[str, Path], basemap: dict[str, str]) -> dict[str, list[Any]]:
     """The layers by product, each after its companion, and `sea`, `land` and `marks`."""
     root, layers = project.layerTreeRoot(), {}
 
@@ -53,16 +51,16 @@ def _fill(project: Any, findings: Findings, files: dict[str, Path]) -> dict[str,
         look.apply(add(layer))
         layers[result.product] = [node.layer() for node in root.children()[:-below]]
 
-    layers["sea"] = [add(_sea(project, findings))]
+    layers["sea"] = [add(_sea(basemap))]
     depth = add(raster(str(files["yield"]), "Water depth"))
     styles.paint(depth, next(legend for legend in legends_of(findings.yields) if legend.quantity.name == "depth"))
     styles.describe(depth, depth.name(), findings.record.describe())
     for result in (result for result in findings.layers if isinstance(result, Map)):
         add_result(result)
-    layers["land"] = [add(layer) for layer in _land(project, findings)]
+    layers["land"] = [add(layer) for layer in _land(basemap, findings)]
     for features in (result for result in findings.layers if isinstance(result, Features)):
         add_result(features)
-    layers["marks"] = [add(layer) for layer in _marks(project, findings)]
+    layers["marks"] = [add(layer) for layer in _marks(basemap, findings)]
 
     project.setTitle(findings.record.titled("Wave energy study"))
     project.setCrs(depth.crs())
@@ -71,31 +69,29 @@ def _fill(project: Any, findings: Findings, files: dict[str, Path]) -> dict[str,
     return layers
 
 
-def _sea(project: Any, findings: Findings) -> Any:
-    grid = findings.seabed.grid
-    outline = shapely.segmentize(shapely.box(*grid.bounds), grid.dx * grid.columns / 50)
-    layer = attached(project, geopandas.GeoDataFrame(geometry=[outline], crs=grid.crs), overlays.NO_VALUE)
+def _sea(basemap: dict[str, str]) -> Any:
+    layer = qgis.QgsVectorLayer(basemap["extent"], overlays.NO_VALUE)
     styles.draw_area(layer, colours.NO_DATA)
     styles.describe(layer, layer.name(), "The study's extent. It shows where the maps above it have no value.")
     return layer
 
 
-def _land(project: Any, findings: Findings) -> list[Any]:
-    if findings.seabed.wet.all():
+def _land(basemap: dict[str, str], findings: Findings) -> list[Any]:
+    if "land" not in basemap:
         return []
-    layer = attached(project, overlays.land(findings.seabed), overlays.land_title(findings.seabed))
+    layer = qgis.QgsVectorLayer(basemap["land"], overlays.land_title(findings.seabed))
     styles.draw_area(layer, colours.LAND)
     styles.describe(layer, layer.name(), "The cells of the bathymetry that are not under water.")
     return [layer]
 
 
-def _marks(project: Any, findings: Findings) -> list[Any]:
-    grid, siting, layers = findings.seabed.grid, findings.siting, []
-    for source, title, shape in ((siting.grid, "Grid connection", "triangle"), (siting.ports, "Port", "circle")):
-        if source and len(points := shapely.get_coordinates(source.on(grid))):
-            layer = attached(project, geopandas.GeoDataFrame(geometry=shapely.points(points), crs=grid.crs), title)
+def _marks(basemap: dict[str, str], findings: Findings) -> list[Any]:
+    layers = []
+    for name, title, shape in (("grid", "Grid connection", "triangle"), ("ports", "Port", "circle")):
+        if name in basemap:
+            layer = qgis.QgsVectorLayer(basemap[name], title)
             styles.draw_marks(layer, shape)
-            styles.describe(layer, title, f"A copy of the points of {source.name}.")
+            styles.describe(layer, title, f"A copy of the points of {getattr(findings.siting, name).name}.")
             layers.append(layer)
     return layers
 

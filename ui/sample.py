@@ -25,6 +25,9 @@ class SampleStudy(Errand):
     def __init__(self, iface: Any, parent: Any) -> None:
         super().__init__(iface, parent)
         self._iface = iface
+        iface.newProjectCreated.connect(self._left)
+        iface.projectRead.connect(self._left)
+        self._is_open = False
 
     def open(self) -> None:
         """A sample that is there is left as it is: the user may have worked on it."""
@@ -52,6 +55,18 @@ class SampleStudy(Errand):
                 tr("The sample is open."),
                 buttons={label: partial(open_outside, path) for label, path in buttons.items()},
             )
+            self._is_open = True
+
+    def close(self) -> None:
+        self._iface.newProjectCreated.disconnect(self._left)
+        self._iface.projectRead.disconnect(self._left)
+        super().close()
+
+    def _left(self) -> None:
+        """That the sample is open is not true of the next project."""
+        if self._is_open and not self.busy:
+            self._withdraw()
+        self._is_open = False
 
 
 def _make(folder: Path, feedback: Any) -> Path:

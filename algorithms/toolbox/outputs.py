@@ -15,6 +15,7 @@ from qgis.core import (
 from ...core.output.raster import Map, write_map
 from ...core.output.staging import Staging
 from ...core.output.vector import Features, write_geopackage
+from ...core.report.basemap import BASEMAP_FILE, basemap_of
 from ...core.report.findings import Findings
 from ...core.run import Run
 from ..outputs import Outputs
@@ -77,8 +78,13 @@ class QgisOutputs(Outputs):
             self._unasked.append(name)
 
     def project(self, name: str, file: Path, findings: Findings, staged: dict[str, Path]) -> None:
+        self._run.check()
+        basemap = list(basemap_of(findings))
+        staged = {**staged, "basemap": write_geopackage(basemap, file.with_name(BASEMAP_FILE), self.staging)}
+        self._run.check()
         with self.staging.writing(file):
-            self._algorithm.presenter.write_project(findings, staged, self.staging.file(file, keep_ending=True))
+            project_file = self.staging.file(file, keep_ending=True)
+            self._algorithm.presenter.write_project(findings, basemap, staged, project_file)
         self.made(name, file)
 
     def deliver(self) -> dict[str, Any]:

@@ -26,7 +26,7 @@ from support import (
 
 FILES = {
     *("climate.nc", "power.tif", "contours.gpkg", "extremes.tif", "yield.tif"),
-    *("suitability.tif", "sites.gpkg", "report.html", "study.qgz"),
+    *("suitability.tif", "sites.gpkg", "report.html", "study.qgz", "basemap.gpkg"),
 }
 
 

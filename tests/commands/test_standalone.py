@@ -91,7 +91,7 @@ def test_a_study_is_the_one_that_qgis_makes_but_for_its_project(coast, capsys):
     )
     assert_same(*(f"study/{name}.tif" for name in ("power", "extremes", "yield", "suitability")), "study/sites.gpkg")
     names = [{file.name for file in Path(folder, "study").iterdir()} for folder in ("plain", "qgis")]
-    assert names[0] == names[1] - {"study.qgz"}
+    assert names[0] == names[1] - {"study.qgz", "basemap.gpkg"}
     printed = capsys.readouterr()
     assert "Warning: No study.qgz is written" in printed.err
     assert "] 100 %" in printed.err

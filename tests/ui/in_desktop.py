@@ -123,6 +123,7 @@ def test_the_sample_is_made_in_the_background_and_spares_the_open_project(monkey
     choose("Sample")
     assert Path(PROJECT.fileName()) == SAMPLE / "study.qgz"
     assert all(layer.isValid() for layer in PROJECT.mapLayers().values())
+    assert not any(layer.isTemporary() for layer in PROJECT.mapLayers().values())  # QGIS would warn of losing them
 
 
 def test_a_click_shows_the_figures_of_the_maps(inspector):
@@ -224,8 +225,10 @@ def test_a_wrong_file_gets_a_plain_message(inspector):
 
 
 def test_a_new_project_forgets_the_spots_and_the_last_run_gives_the_climate(inspector):
+    assert "The sample is open." in messages()
     iface.newProject(False)
     assert not marks()
+    assert "The sample is open." not in messages()
     run = {"algorithm_id": "waveatlas:waveclimate", "results": {"OUTPUT": str(HOME / "station.nc")}}
     history = QgsGui.historyProviderRegistry()
     history.updateEntry(history.addEntry("processing", {"algorithm_id": run["algorithm_id"]})[0], run)

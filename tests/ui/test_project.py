@@ -252,5 +252,6 @@ def test_a_single_map_brings_its_arrows_and_they_are_saved_with_the_project(proj
     assert project.read(file)
     arrows, power = (node.layer() for node in project.layerTreeRoot().findLayers())
     assert arrows.featureCount() > 50
+    assert arrows.crs() == power.crs()
     assert len(power.styleManager().styles()) > 8
     project.clear()
