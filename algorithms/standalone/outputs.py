@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import warnings
 from html import escape
+from io import BytesIO
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,7 @@ _GEOMETRY_FORMATS = (".geojson", ".fgb", ".shp")
 
 class PlainOutputs(Outputs):
     def check_names(self, parameters: list[Parameter]) -> None:
-        """A wrong name is better refused before the work than after it."""
+        """A wrong name, or a folder that cannot be written to, is better refused before the work than after it."""
         for parameter in parameters:
             if not (parameter.is_output and self.wanted(parameter.name)):
                 continue
@@ -34,6 +35,7 @@ class PlainOutputs(Outputs):
                 raise FileError(path, "its ending names no format", f"End the name in one of {', '.join(_FORMATS)}")
             if parameter.kind != "folder_output":
                 self.staging.check(path)
+                self.staging.prepare(path)
 
     def path(self, name: str) -> Path:
         self._results[name] = self._parameters[name]
@@ -50,7 +52,7 @@ class PlainOutputs(Outputs):
             return
         if destination.suffix.lower() == ".shp":
             self._run.feedback.warn("A shapefile cuts the fields' names to ten letters. A .gpkg keeps them.")
-        staged = self.staging.file(destination)
+        staged = self.staging.file(destination, keep_ending=True)
         with self.staging.writing(destination):
             _write_table(result, staged)
             # The provenance, where QGIS looks for it.
@@ -74,9 +76,13 @@ def _write_table(result: Features, file: Path) -> None:
     if suffix not in _GEOMETRY_FORMATS:
         table = table.drop(columns="geometry", errors="ignore")
     if suffix not in SPREADSHEET_TEXT:
+        # Through memory, because on a full disk these writers close a cut-off file. A shapefile's says so.
+        target = file if suffix == ".shp" else BytesIO()
         with warnings.catch_warnings():
             warnings.filterwarnings("ignore", "Normalized/laundered field name")
-            pyogrio.write_dataframe(table, file, layer=result.product, driver=_DRIVERS[suffix], encoding="UTF-8")
+            pyogrio.write_dataframe(table, target, layer=result.product, driver=_DRIVERS[suffix], encoding="UTF-8")
+        if isinstance(target, BytesIO):
+            file.write_bytes(target.getbuffer())
         return
     texts = [name for name, kind in table.dtypes.items() if kind.kind not in "biufM"]
     table = table.assign(**{name: table[name].map(as_text, na_action="ignore") for name in texts})

@@ -62,6 +62,7 @@ assert not messages()
 # Install from ZIP asks about qpip, and goes on without it.
 installer = pyplugin_installer.instance()
 shutil.rmtree(Path(core.QgsApplication.qgisSettingsDirPath(), "python", "plugins", "waveatlas"))
+core.QgsSettings().remove("PythonPlugins/waveatlas")
 archive = next(Path.home().glob("Downloads/*.zip"))
 assert "Dependencies" in dismissing(lambda: installer.installFromZipFile(str(archive)))
 assert utils.isPluginLoaded("waveatlas")
@@ -101,6 +102,15 @@ study.resize(1000, 760)
 study.show()
 picture(study, "study")
 study.close()
+
+for name in ("study", "overtoppingsiting"):  # a model's dialog browses as an algorithm's does
+    dialog = processing.createAlgorithmDialog(f"waveatlas:{name}")
+    waves, tide = path_fields(dialog)
+    assert not tide.path.text()
+    browse(waves, "File…", "getOpenFileName", ("/data/ww3.nc", ""))
+    browse(tide, "File…", "getOpenFileName", ("/data/tide.tif", ""))
+    chosen = [dialog.mainWidget().wrappers[name].parameterValue() for name in ("WAVES", "TIDAL_RANGE")]
+    assert chosen == ["/data/ww3.nc", "/data/tide.tif"]
 
 batch = BatchAlgorithmDialog(registry.createAlgorithmById("waveatlas:waveclimate"), utils.iface.mainWindow())
 batch.resize(1200, 400)
