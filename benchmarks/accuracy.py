@@ -4,8 +4,6 @@ from __future__ import annotations
 
 import os
 import tempfile
-import tracemalloc
-from pathlib import Path
 
 import geopandas
 import numpy as np
@@ -50,24 +48,9 @@ def discharge() -> None:
         print(f"Discharge, seas of {mean} m and a crest of {crest} m:", worst(ours, truth))
 
 
-def memory() -> None:
-    for year in range(40):
-        times = support.years(1, start=1980 + year)
-        hm0, te, direction = support.random_seas(times, year)
-        seas = support.waves(times, np.arange(10.0), np.arange(10.0), hs=hm0, t0m1=te, dir=direction)
-        support.save(seas, f"long/{year}.nc")
-    for last in (1989, 2019):
-        tracemalloc.start()
-        support.climate(Path("long").absolute(), END=f"{last}-12-31")
-        print(
-            f"{last - 1979} years on 100 nodes: {tracemalloc.get_traced_memory()[1] / 1e6:.0f} MB of arrays at the peak"
-        )
-        tracemalloc.stop()
-
-
 if __name__ == "__main__":
     start()
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        for part in (power, contour, discharge, memory):
+        for part in (power, contour, discharge):
             part()

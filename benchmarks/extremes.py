@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import sys
 import tempfile
-import time
 import warnings
 from collections.abc import Callable
 from pathlib import Path
@@ -13,7 +12,7 @@ from typing import Any
 
 import numpy as np
 import pandas
-from harness import DATA, start, support
+from harness import DATA, quickest, start, support
 from pyextremes import EVA
 from scipy import sparse, stats
 
@@ -24,11 +23,6 @@ from waveatlas.core.extremes.regional import scaled_fit
 
 SHAPES = (-0.2, 0.0, 0.15)
 BUOYS = {"46022": ("-124.58,40.75", 631), "46029": ("-124.51,46.14", 135), "42040": ("-88.21,29.21", 165)}
-
-
-def timed(work: Callable[[], Any]) -> tuple[Any, float]:
-    before = time.process_time()
-    return work(), time.process_time() - before
 
 
 def known_seas(years: int, truths: list[Any], columns: int, name: str) -> tuple[str, pandas.DataFrame]:
@@ -62,11 +56,16 @@ def known() -> None:
                 f"{np.mean(result.quality[row].astype(int) & 4 > 0):.1%} flagged as poor"
             )
 
-    for _ in range(3):
-        peer = timed(lambda: [stats.genextreme.fit(row) for row in maxima[::35]])[1] / len(maxima[::35])
-        fit = timed(lambda: fit_annual_maxima(maxima, (50, 100)))[1] / len(maxima)
-        whole = timed(lambda: support.make_map("extremewaves", CLIMATE=stored))[1] / len(maxima)
-        print(f"SciPy: {1 / peer:.0f} cells/s. Times that: the fit {peer / fit:.0f}, the algorithm {peer / whole:.0f}")
+
+def speeds() -> tuple[float, float, float]:
+    """The seconds for a cell of 30 years: SciPy's fit, ours with its intervals, and the whole algorithm."""
+    stored, heights = known_seas(30, [stats.genextreme(-shape, 8, 1) for shape in SHAPES], 700, "timed")
+    maxima = heights.resample("YS-JUL").max().to_numpy().T
+    return (
+        quickest(lambda: [stats.genextreme.fit(row) for row in maxima[::35]]) / len(maxima[::35]),
+        quickest(lambda: fit_annual_maxima(maxima, (50, 100))) / len(maxima),
+        quickest(lambda: support.run("extremewaves", CLIMATE=stored, OUTPUT=Path("x.tif").absolute())) / len(maxima),
+    )
 
 
 def scipy_gev(maxima: np.ndarray, shape: float) -> float:

@@ -2,7 +2,9 @@
 
 import os
 import sys
+import time
 import warnings
+from collections.abc import Callable
 from pathlib import Path
 
 from waveatlas.tools.headless import start_qgis
@@ -15,9 +17,19 @@ import coasts  # noqa: E402
 import reference  # noqa: E402
 import support  # noqa: E402
 
-__all__ = ["DATA", "ROOT", "coasts", "reference", "start", "support"]
+__all__ = ["DATA", "ROOT", "coasts", "quickest", "reference", "start", "support"]
 
 
 def start() -> None:
     start_qgis()
     warnings.simplefilter("ignore", DeprecationWarning)  # QGIS turns them on, and the libraries have their own
+
+
+def quickest(work: Callable[[], object], repeats: int = 3) -> float:
+    """In seconds."""
+    seconds = []
+    for _ in range(repeats):
+        began = time.perf_counter()
+        work()
+        seconds.append(time.perf_counter() - began)
+    return min(seconds)

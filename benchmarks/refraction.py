@@ -1,4 +1,4 @@
-"""The refraction beside SWAN, and how it scales: `python3 run bench [swan] [scale] [nest]`.
+"""The refraction beside SWAN, and how it scales: `python3 run python benchmarks/refraction.py [swan] [scale] [nest]`.
 
 It prints the tables of docs/refraction.md, and redraws its figures.
 """
@@ -79,22 +79,19 @@ def run_swan(elevation: np.ndarray, hm0: float, tp: float, direction: float) -> 
 
 
 def swan() -> None:
-    print("| island | Hm0, Tp, from | RMS difference | SWAN's seconds |")
+    print("| island | Hm0, Tp, from | RMS difference |")
     if DATA.is_dir():
         states = list(coasts.swan_island(DATA / "swan-island"))
         for state in states:
-            print(f"| first | {state.name} | {state.error:.1%} | |", flush=True)
+            print(f"| first | {state.name} | {state.error:.1%} |", flush=True)
         draw(
             "swan.png", [(f"WaveAtlas: {state.name}", "SWAN", state.theirs, state.ours, state.hm0) for state in states]
         )
-    elevation, seconds = synthetic_island(150), []
+    elevation = synthetic_island(150)
     for sea in ((2, 11, 200), (3, 14, 40), (6, 14, 250)):
-        theirs, taken = run_swan(elevation, *sea)
+        theirs = run_swan(elevation, *sea)[0]
         state = coasts.beside_swan(support.write_seabed(elevation, 200, west=485_000), theirs, *sea)
-        seconds.append(taken)
-        print(f"| second | {state.name} | {state.error:.1%} | {taken:.0f} |", flush=True)
-    ours = timed_climate(elevation, 200)
-    print(f"A whole climate: {ours:.1f} s, {ours / np.mean(seconds):.2f} of SWAN's time for one sea state.\n")
+        print(f"| second | {state.name} | {state.error:.1%} |", flush=True)
 
 
 def measure(cells: int) -> tuple[int, float, float, float]:

@@ -63,10 +63,10 @@ def tabulate(key: Array, month: Array, terms: Sequence[Array], totals: Array, ea
         sums[:, others[0]] += earlier.sums
         totals = totals + earlier.totals
 
-    cells = np.flatnonzero(hours > 0)
-    owner, hours = cells // 12, hours.take(cells)
+    rows = np.flatnonzero(hours > 0)
+    owner, hours = rows // 12, hours.take(rows)
     sums[HOURS] = np.bincount(owner, hours, count)
-    month, kept = cells - 12 * owner, sums[HOURS] > 0
+    month, kept = rows - 12 * owner, sums[HOURS] > 0
     if not kept.all():
         keys, sums, owner = keys[kept], sums[:, kept], (np.cumsum(kept) - 1)[owner]
     return Bins(keys, sums, owner, month, hours, totals)

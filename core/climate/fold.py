@@ -83,7 +83,7 @@ class Folder:
             if band.round.is_last:
                 hours[:, group] = _hours_at_sea(bins)
 
-        systems = _fold_systems(band, pieces, earlier and earlier.systems, check) if self._has_parts else None
+        systems = _fold_systems(band, pieces, earlier, check) if self._has_parts else None
         whole = Tables(Table.joined(tables), systems)
         if band.round.is_last:
             return Folded(series.values, hours, whole), {}
@@ -123,7 +123,7 @@ class Folder:
         return bins, terms
 
 
-def _fold_systems(band: Band, pieces: list[Piece], earlier: Table | None, check: Check) -> Table:
+def _fold_systems(band: Band, pieces: list[Piece], earlier: Tables | None, check: Check) -> Table:
     months, parts = zip(*(item for piece in pieces for item in piece.systems))
     systems, month = Systems.joined(parts), np.repeat(months, [len(part.node) for part in parts])
     order, tables = np.argsort(systems.node, kind="stable"), []
@@ -134,7 +134,7 @@ def _fold_systems(band: Band, pieces: list[Piece], earlier: Table | None, check:
         key, terms = system_terms(systems[rows])
         key -= (band.nodes.start + group.start) * BINS
         totals = sum_by(key // BINS * 12 + month[rows], terms[[ENERGY, ENERGY_TE]], 12 * _size(group))
-        before = earlier.of_nodes(group).bins if earlier else None
+        before = earlier.systems.of_nodes(group).bins if earlier and earlier.systems else None
         tables.append(Table.of(tabulate(key, month[rows], list(terms), totals.T.reshape(-1, 12, 2), before)))
     return Table.joined(tables)
 

@@ -92,7 +92,7 @@ def stored_name(table: str, column: str) -> str:
 
 
 def _columns(table: str, *names: str) -> dict[str, Variable]:
-    dimensions = {_ROW: (table,), _MONTH_ROW: (f"{table}_month",)}
+    dimensions: dict[tuple[str, ...], tuple[str, ...]] = {_ROW: (table,), _MONTH_ROW: (f"{table}_month",)}
     return {
         stored_name(table, name): replace(
             COLUMNS[name], dimensions=dimensions.get(COLUMNS[name].dimensions, COLUMNS[name].dimensions)

@@ -73,13 +73,15 @@ class Table:
 
         They start from the bin's means, and are scaled in turn to the bins' sums and the months' totals.
         """
-        bins, values = self.bins, []
-        for row, totals in zip((ENERGY, ENERGY_TE), np.moveaxis(bins.totals, -1, 0).reshape(2, -1)):
-            start = values[0] if values else bins.hours
+        bins = self.bins
+
+        def fitted(values: Array, row: int, totals: Array) -> Array:
             for _ in range(_FITTING_ROUNDS):
-                start = _scaled(_scaled(start, bins.owner, bins.sums[row]), bins.cell, totals)
-            values.append(start)
-        return values[0], values[1]
+                values = _scaled(_scaled(values, bins.owner, bins.sums[row]), bins.cell, totals.ravel())
+            return values
+
+        energy = fitted(bins.hours, ENERGY, bins.totals[..., 0])
+        return energy, fitted(energy, ENERGY_TE, bins.totals[..., 1])
 
     @cached_property
     def moments(self) -> tuple[Array, Array, Array]:

@@ -1,0 +1,166 @@
+"""The tables of docs/speed.md: `python3 run bench [climate] [real] [map] [refraction] [extremes] [scale]`.
+
+The synthetic hindcasts and the other tools are kept in .run/bench/ for the next run, and take some 6 GB.
+"""
+
+from __future__ import annotations
+
+import json
+import multiprocessing
+import os
+import subprocess
+import sys
+import tempfile
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import extremes
+import netCDF4
+import power_map
+import refraction
+from harness import DATA, ROOT, quickest, start, support
+from hindcasts import SCALES, write_hindcast
+
+KEPT = ROOT / ".run" / "bench"
+PEERS = ("wavespectra>=4,<5", "mhkit[wave]>=1,<2")
+YEAR = 2922  # three-hourly steps
+REAL = {"era5-colombia": ("swh", "mwp", "mwd"), "ww3-iroise": ("hs", "t0m1", "dir", "spr", "fp", "dpt")}
+
+Row = tuple[str, float, str, float]  # the work and its seconds; the other way and its seconds
+
+
+def hindcast(rows: int, columns: int, steps: int, by_point: bool = False) -> Path:
+    folder = KEPT / f"{rows}x{columns}x{steps}{'-by-point' * by_point}"
+    if not folder.exists():
+        write_hindcast(unfinished := folder.with_suffix(".unfinished"), rows, columns, steps, by_point)
+        unfinished.rename(folder)
+    return folder
+
+
+def peer(*arguments: object, repeats: int = 3) -> tuple[float, int, float]:
+    """Its least seconds, the sea states that it worked through, and their mean power."""
+    python, ready = KEPT / "peers" / "bin" / "python", KEPT / "peers" / "ready"
+    if not ready.exists():
+        subprocess.run([sys.executable, "-m", "venv", "--system-site-packages", KEPT / "peers"], check=True)
+        subprocess.run([python, "-m", "pip", "install", "--quiet", *PEERS], check=True)
+        ready.touch()
+    command = [python, Path(__file__).with_name("peers.py"), *map(str, arguments)]
+    return min(tuple(json.loads(subprocess.check_output(command))) for _ in range(repeats))
+
+
+def climate() -> Iterator[Row]:
+    by_step, by_point, output = hindcast(80, 80, 15_625), hindcast(80, 80, 15_625, True), Path("power.tif").absolute()
+    for waves, chunks in ((by_point, "point"), (by_step, "step")):
+        folding = quickest(lambda waves=waves: support.climate(waves))
+        reading, states, _ = peer("netcdf4", waves, *SCALES)
+        yield f"`waveclimate`, 100 million sea states, chunked by {chunks}", folding, "netCDF4 reading them", reading
+    whole = folding + quickest(
+        lambda: support.run("powerdensity", CLIMATE=Path("climate.nc").absolute(), OUTPUT=output)
+    )
+    for tool in ("wavespectra", "MHKiT"):
+        seconds, count, _ = peer(tool.lower(), by_step)
+        yield "the same and `powerdensity`", whole, f"{tool}, from {count:,} of them", seconds * states / count
+    yield "the same and `powerdensity`", whole, "an xarray line, for deep water", peer("xarray", by_step)[0]
+
+
+def real() -> Iterator[Row]:
+    for name, variables in REAL.items() if DATA.is_dir() else ():
+        reading, states, _ = peer("netcdf4", DATA / "grids" / name, *variables)
+        folding = quickest(lambda name=name: support.climate(DATA / "grids" / name))
+        yield f"`waveclimate`, real files: {name}, {states:,} sea states", folding, "netCDF4 reading them", reading
+
+
+def million_cells() -> Iterator[Row]:
+    for case, seconds, writing in power_map.measure(KEPT):
+        yield f"`powerdensity`, {case}", seconds, "writing that raster", writing
+
+
+def beside_swan() -> Iterator[Row]:
+    island = refraction.synthetic_island(150)
+    ours, theirs = min(refraction.timed_climate(island, 200) for _ in range(3)), refraction.run_swan(island, 3, 14, 40)
+    yield "refraction of a whole climate, 150 × 150 cells", ours, "SWAN, for one sea state", theirs[1]
+
+
+def beside_scipy() -> Iterator[Row]:
+    theirs, fit, whole = (1000 * seconds for seconds in extremes.speeds())
+    yield "GEV fits with intervals, 1,000 cells of 30 years", fit, "SciPy's, without intervals", theirs
+    yield "`extremewaves`, the same from file to file", whole, "SciPy's, without intervals", theirs
+
+
+@dataclass(frozen=True)
+class Cost:
+    seconds: float
+    gigabytes: float
+    nodes: int
+    steps: int
+    bytes: int
+
+
+def cost(parameters: dict[str, Any]) -> Cost:
+    """In a process of its own, so that the peak memory is this case's."""
+    start()
+    seconds = quickest(lambda: support.climate(**parameters), 1)
+    path = Path(parameters.get("name", "climate.nc"))
+    with netCDF4.Dataset(path) as stored:
+        sizes = [len(stored.dimensions[name]) for name in ("node", "step")]
+    # The peak that getrusage reports can be the parent's.
+    peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
+    return Cost(seconds, int(peak.split()[1]) / 1e6, *sizes, path.stat().st_size)
+
+
+def scale() -> None:
+    long, by_point = hindcast(80, 80, 40 * YEAR), hindcast(80, 80, 15_625, True)
+    corner = "-180.05,-179.05,-3.99,-3.01 [EPSG:4326]"
+    cases = {
+        "80 × 80, 4 years": {"waves": long, "END": "1984-12-31"},
+        "80 × 80, 40 years less a month": {"waves": long, "END": "2020-11-30", "name": "earlier.nc"},
+        "adding that month": {"waves": long / "ww3.202012.nc", "EARLIER": Path("earlier.nc").absolute()},
+        "114 × 228, 1 year": {"waves": hindcast(114, 228, YEAR - 2)},
+        "global half-degree, 1 year": {"waves": hindcast(361, 720, YEAR - 2)},
+        "an `EXTENT` of 10 × 10, chunked by point": {"waves": by_point, "EXTENT": corner},
+    }
+    print("\n| `waveclimate` of | million sea states | seconds | peak GB | kB a cell: climate | record |")
+    print("|---|---|---|---|---|---|")
+    for title, parameters in cases.items():
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+            found = process.submit(cost, parameters).result()
+        files = sorted(parameters["waves"].glob("*.nc")) or sorted(long.iterdir())
+        with netCDF4.Dataset(files[0]) as first:
+            record = found.steps * files[0].stat().st_size / first["hs"].size
+        print(
+            f"| {title} | {found.nodes * found.steps / 1e6:,.0f} | {found.seconds:.1f} | {found.gigabytes:.1f} | "
+            f"{found.bytes / found.nodes / 1e3:.0f} | {record / 1e3:.0f} |",
+            flush=True,
+        )
+
+
+def figure(number: float) -> str:
+    return f"{number:,.0f}" if number >= 100 else f"{number:.2g}" if number < 10 else f"{number:.0f}"
+
+
+if __name__ == "__main__":
+    start()
+    parts = {
+        "climate": climate,
+        "real": real,
+        "map": million_cells,
+        "refraction": beside_swan,
+        "extremes": beside_scipy,
+    }
+    chosen = sys.argv[1:] or [*parts, "scale"]
+    if unknown := set(chosen) - {*parts, "scale"}:
+        sys.exit(f"There is no benchmark {unknown.pop()}.\n{__doc__}")
+    KEPT.mkdir(parents=True, exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=KEPT) as scratch:
+        os.chdir(scratch)
+        print("| work | seconds | beside | seconds | ratio |\n|---|---|---|---|---|")
+        for work, ours, other, theirs in (row for name in parts if name in chosen for row in parts[name]()):
+            ratio = (
+                f"{figure(ours / theirs)} times as long" if ours > theirs else f"{figure(theirs / ours)} times as fast"
+            )
+            print(f"| {work} | {figure(ours)} | {other} | {figure(theirs)} | {ratio} |", flush=True)
+        if "scale" in chosen:
+            scale()
