@@ -48,9 +48,23 @@ def discharge() -> None:
         print(f"Discharge, seas of {mean} m and a crest of {crest} m:", worst(ours, truth))
 
 
+def months() -> None:
+    for count in (1, 10):
+        times = support.years(count)
+        hm0, te, direction = support.random_seas(times, 1)
+        stored, errors = support.climate(support.write_waves(times, hs=hm0, t0m1=te, dir=direction)), []
+        for month in range(1, 13):
+            ours, own = support.make_map("powerdensity", CLIMATE=stored, MONTHS=str(month)), times.month == month
+            power = reference.deep_power(hm0[own], te[own])
+            truths = {"power": power.mean(), "hm0": hm0[own].mean(), "te": te[own].mean()}
+            truths |= {f"power_p{percent}": np.percentile(power, percent) for percent in (10, 50, 90)}
+            errors.append([abs(ours.bands[name][0, 0] / truth - 1) for name, truth in truths.items()])
+        print(f"One month of {count} years:", {name: f"{error:.2%}" for name, error in zip(truths, np.max(errors, 0))})
+
+
 if __name__ == "__main__":
     start()
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
-        for part in (power, contour, discharge):
+        for part in (power, contour, discharge, months):
             part()
