@@ -1,4 +1,4 @@
-"""Sums over the sea states in each bin of each node, and how its time divides among the calendar months."""
+"""Sums over the sea states in each bin of each node, and how they divide among the calendar months."""
 
 from __future__ import annotations
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array, batches
 from ..seas.states import Systems
-from .states import BINS, HOURS, States, sum_by, sums_of, system_bin_of
+from .states import BINS, ENERGY, HOURS, States, sum_by, sums_of, system_bin_of
 
 _SPARSEST_TO_MARK = 256  # possible keys for each one given; beyond this, sorting is quicker
 _MOST_TO_MARK = 20_000_000
@@ -24,6 +24,7 @@ class Bins:
     owner: Array  # [month's row] its bin, rising
     month: Array
     hours: Array
+    energy: Array
     totals: Array  # [node, month, (ENERGY, ENERGY_TE)] over all the bins
 
     @cached_property
@@ -54,22 +55,27 @@ def tabulate(key: Array, month: Array, terms: Sequence[Array], totals: Array, ea
     keys, (labels, *others) = labelled(len(totals) * BINS, key.ravel(), *([earlier.key] if earlier else []))
     cells, count = labels.reshape(key.shape) * 12, len(keys)
     cells += month
-    hours = np.bincount(cells.ravel(), terms[HOURS].ravel(), 12 * count).astype(float, copy=False)
+    monthly = (HOURS, ENERGY)
+    hours, energy = (
+        np.bincount(cells.ravel(), terms[row].ravel(), 12 * count).astype(float, copy=False) for row in monthly
+    )
     sums = np.zeros((len(terms), count))
-    for row in range(HOURS + 1, len(terms)):
+    for row in set(range(len(terms))) - set(monthly):
         sums[row] = np.bincount(labels, terms[row].ravel(), count)
     if earlier:
-        hours[others[0][earlier.owner] * 12 + earlier.month] += earlier.hours
+        earlier_cells = others[0][earlier.owner] * 12 + earlier.month
+        hours[earlier_cells] += earlier.hours
+        energy[earlier_cells] += earlier.energy
         sums[:, others[0]] += earlier.sums
         totals = totals + earlier.totals
 
     rows = np.flatnonzero(hours > 0)
-    owner, hours = rows // 12, hours.take(rows)
-    sums[HOURS] = np.bincount(owner, hours, count)
+    owner, hours, energy = rows // 12, hours.take(rows), energy.take(rows)
+    sums[HOURS], sums[ENERGY] = np.bincount(owner, hours, count), np.bincount(owner, energy, count)
     month, kept = rows - 12 * owner, sums[HOURS] > 0
     if not kept.all():
         keys, sums, owner = keys[kept], sums[:, kept], (np.cumsum(kept) - 1)[owner]
-    return Bins(keys, sums, owner, month, hours, totals)
+    return Bins(keys, sums, owner, month, hours, energy, totals)
 
 
 def system_terms(systems: Systems) -> tuple[Array, Array]:

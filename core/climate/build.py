@@ -49,10 +49,10 @@ def build_climate(settings: ClimateSettings, output: Path, staging: Staging, run
             earlier = Earlier(stack.enter_context(open_climate(settings.earlier)))
             run.inherit(earlier.reading.assumptions)
         record = stack.enter_context(open_record(settings.source, run.part(0, 0.03)))
-        about_the_files = list(run.assumptions)
         staging.protect(record.paths)
         if earlier:
             earlier.leave_out_held_steps(record, run)
+        about_the_files = list(run.assumptions)
         seas = Rebuilder(record, settings.recipe)
         settings = settle(settings, seas, run)
         seas.recipe = settings.recipe

@@ -59,7 +59,7 @@ class Cutting:
         self._weight = _WEIGHT_OF_PARTS if seas.has_parts else 1
         files, self._chunks, chunk = seas.record.storage()
         self._months = self._times.astype("datetime64[M]").astype(int)
-        self._breaks = np.cumsum(np.r_[0, np.diff(files) != 0]) // _FILES_IN_A_BATCH
+        self._breaks = files // _FILES_IN_A_BATCH
         if seas.has_parts or seas.recipe.calibration:
             self._breaks = self._breaks + self._months
         self._chunk_steps = max(run.stop - run.start for run in runs(self._chunks))

@@ -9,6 +9,7 @@ import numpy as np
 from ..arrays import Array, batches, ratio
 from ..errors import FileError
 from ..readers.record import Record
+from ..readers.schedule import nearest
 from ..readers.timeline import step_hours
 from ..run import Run
 from ..seas.rebuild import Rebuilder
@@ -23,6 +24,7 @@ from .settings import ClimateSettings
 from .writer import ClimateWriter
 
 _SAME_PLACE = 1e-4  # degrees
+_ANY_TIME = np.timedelta64(1_000_000, "D")
 _NODES_COPIED_AT_ONCE = 256
 _SAME_AS_THEN = "Use the settings that it was made with, or make a new climate from all the waves"
 
@@ -36,13 +38,18 @@ class Earlier:
         self.speeds = [name for name in SPEED_VARIABLES if self.climate.has(name)]
 
     def leave_out_held_steps(self, record: Record, run: Run) -> None:
+        """Also those between its steps, whose time these already stand for."""
         held = self.reading.times
-        is_new = ~np.isin(record.times, held)
+        closest = nearest(record.times, held, _ANY_TIME)[1]
+        apart = np.abs(record.times - held[closest]) / np.timedelta64(1, "h")
+        is_new = apart > self.reading.hours[closest] / 2
         if not is_new.any():
-            cause = f"the climate {self.climate.path.name} already has all its time steps ({record.period})"
-            raise FileError(record.name, cause, "Give the files of other months")
-        if not is_new.all():
-            run.info(f"{(~is_new).sum():,} time steps are already in the earlier climate, and are not read again.")
+            cause = f"the climate {self.climate.path.name} already covers all its time ({record.period})"
+            raise FileError(record.name, cause, "Give other months, or make a new climate from all the waves")
+        if repeated := int((apart == 0).sum()):
+            run.info(f"{repeated:,} time steps are already in the earlier climate, and are not read again.")
+        if between := int((~is_new & (apart > 0)).sum()):
+            run.assume(f"{between:,} time steps were left out: they fall between those of the earlier climate.")
         # The first and the last of the new steps reach halfway to the earlier ones.
         times = np.union1d(held, record.times[is_new])
         record.keep_steps(is_new, step_hours(times)[np.searchsorted(times, record.times[is_new])])

@@ -18,6 +18,8 @@ STORM_SECTORS = 12
 NODES_IN_A_CHUNK = 64
 
 SHARE_STEP = 1 / 64_000
+_OFFSET_STEP = 0.00125
+OFFSET_REACH = 126 * _OFFSET_STEP  # only the bin of calms is wider
 
 
 @dataclass(frozen=True)
@@ -80,6 +82,7 @@ COLUMNS = {
     "tp": Variable(_ROW, "i2", "s", "mean peak period", 0.004),
     "tp_std": Variable(_ROW, "i2", "s", "standard deviation of that period", 0.01),
     "month_share": Variable(_MONTH_ROW, "u2", "1", "the month's share of the bin", SHARE_STEP),
+    "month_hm0": Variable(_MONTH_ROW, "i1", "1", "root mean square height over the bin's, less 1", _OFFSET_STEP),
     "total_energy": Variable(_TOTAL, "f4", "m2 h", "time integral of the squared significant height"),
     "total_energy_te": Variable(_TOTAL, "f4", "m2 s h", "time integral of the squared significant height times Te"),
 }
@@ -112,7 +115,7 @@ VARIABLES = {
     "node_own_depth": Variable(("node",), "f4", "m", "mean depth that the source gives"),
     "node_soundings": Variable(("node",), "f4", "1", "number of steps in that mean"),
     "node_spread": Variable(("node",), "f4", "degree", "typical directional spread of a sea state"),
-    **_columns("state", *_OF_EVERY_TABLE, "hours", "hm0", "hm0_std", "te_std"),
+    **_columns("state", *_OF_EVERY_TABLE, "hours", "hm0", "hm0_std", "te_std", "month_hm0"),
     "month_hours": Variable(("month", "node"), "f4", "h", "time with data; missing if none"),
     "month_hm0": Variable(("month", "node"), "f4", "m", "mean significant height"),
     "month_te": Variable(("month", "node"), "f4", "s", "mean energy period"),

@@ -10,13 +10,12 @@ import numpy as np
 
 from ..arrays import Array, ratio
 from .bins import Bins
-from .layout import COLUMNS, SHARE_STEP
+from .layout import COLUMNS, OFFSET_REACH, SHARE_STEP
 from .states import BINS, ENERGY, ENERGY_TE, HEIGHT, HOURS, States
 
 _HAS_MONTH = (np.arange(2**12)[:, None] >> np.arange(12) & 1).astype(bool)
 # What a file leaves out: systems have unit height, and only some sources give a width or a peak period.
-_UNSTORED = {"hm0": 1.0, "hm0_std": 0.0, "te_std": 0.0, "width": 0.0, "tp": 0.0, "tp_std": 0.0}
-_FITTING_ROUNDS = 2
+_UNSTORED = {"hm0": 1.0, "month_hm0": 0.0, "hm0_std": 0.0, "te_std": 0.0, "width": 0.0, "tp": 0.0, "tp_std": 0.0}
 
 
 @dataclass(frozen=True)
@@ -26,6 +25,7 @@ class Table:
     @classmethod
     def of(cls, bins: Bins) -> Table:
         node, owner, nodes = bins.node, bins.owner, len(bins.totals)
+        offset = np.sqrt(bins.energy / bins.hours * (bins.sums[HOURS] / bins.sums[ENERGY]).take(owner)) - 1
         values = {
             "count": np.bincount(node, minlength=nodes),
             "month_count": np.diff(np.searchsorted(owner, np.searchsorted(node, np.arange(nodes + 1)))),
@@ -33,6 +33,7 @@ class Table:
             "months": np.bincount(owner, 1 << bins.month, len(node)),
             **{name: column for name, column in vars(States.from_sums(bins.sums)).items() if column is not None},
             "month_share": np.maximum(bins.hours / bins.sums[HOURS][owner], SHARE_STEP),
+            "month_hm0": np.clip(offset, -OFFSET_REACH, OFFSET_REACH),
             "total_energy": bins.totals[..., 0],
             "total_energy_te": bins.totals[..., 1],
         }
@@ -60,28 +61,20 @@ class Table:
 
     @cached_property
     def bins(self) -> Bins:
-        """The months' rounded shares are scaled to their bin's hours, which so stay exact."""
+        """The months' rounded shares and heights are scaled to their bin's sums, which so stay exact."""
         node = np.repeat(np.arange(len(self.columns["count"])), self.columns["count"])
         cells, sums = np.flatnonzero(_HAS_MONTH.take(self.columns["months"], axis=0)), self.states.sums()
         owner, totals = cells // 12, np.stack([self._values("total_energy"), self._values("total_energy_te")], axis=-1)
         hours = _scaled(self.columns["month_share"].astype(float), owner, sums[HOURS])
-        return Bins(node * BINS + self.columns["bin"], sums, owner, cells - 12 * owner, hours, totals)
+        energy = _scaled(hours * (1 + self._values("month_hm0")) ** 2, owner, sums[ENERGY])
+        return Bins(node * BINS + self.columns["bin"], sums, owner, cells - 12 * owner, hours, energy, totals)
 
     @cached_property
     def energies(self) -> tuple[Array, Array]:
-        """ENERGY and ENERGY_TE of each month of each bin, which add up exactly to each month's totals.
-
-        They start from the bin's means, and are scaled in turn to the bins' sums and the months' totals.
-        """
+        """ENERGY and ENERGY_TE of each month of each bin, which add up exactly to each month's totals."""
         bins = self.bins
-
-        def fitted(values: Array, row: int, totals: Array) -> Array:
-            for _ in range(_FITTING_ROUNDS):
-                values = _scaled(_scaled(values, bins.owner, bins.sums[row]), bins.cell, totals.ravel())
-            return values
-
-        energy = fitted(bins.hours, ENERGY, bins.totals[..., 0])
-        return energy, fitted(energy, ENERGY_TE, bins.totals[..., 1])
+        energy = _scaled(bins.energy, bins.cell, bins.totals[..., 0].ravel())
+        return energy, _scaled(energy * self.states.te.take(bins.owner), bins.cell, bins.totals[..., 1].ravel())
 
     @cached_property
     def moments(self) -> tuple[Array, Array, Array]:
@@ -90,9 +83,8 @@ class Table:
         A bin's deviation is a small difference of these, so it is the months' totals that must give way.
         """
         bins, (energy, energy_te) = self.bins, self.energies
-        exact = _scaled(energy, bins.owner, bins.sums[ENERGY])
-        height = _scaled(np.sqrt(exact * bins.hours), bins.owner, bins.sums[HEIGHT])
-        return height, exact, _scaled(exact * energy_te / energy, bins.owner, bins.sums[ENERGY_TE])
+        height = _scaled(np.sqrt(bins.energy * bins.hours), bins.owner, bins.sums[HEIGHT])
+        return height, bins.energy, _scaled(bins.energy * energy_te / energy, bins.owner, bins.sums[ENERGY_TE])
 
     def by_month(self) -> dict[str, Array]:
         """A row for each month of each bin. The deviations are those that the months' own means leave unexplained."""

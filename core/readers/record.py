@@ -172,13 +172,13 @@ class Record:
         return np.broadcast_to(sums, (2, nodes.size))
 
     def storage(self) -> tuple[Array, Array, Chunk]:
-        """For each step, a number for its file and one for its chunk there; and the shape of most chunks."""
+        """For each step, how many files and how many chunks have begun; and the shape of most chunks."""
         files, chunks, shapes = np.zeros(len(self.times), int), np.zeros(len(self.times), int), Counter[Chunk]()
         located = (place for role in ("hm0", *SPECTRA) for place in self._schedules[role].locate(self.times))
         for number, (holder, held, steps) in enumerate(located):
             files[held], chunks[held] = number, steps // holder.chunk.steps
             shapes[holder.chunk] += len(held)
-        return files, files * len(self.times) + chunks, shapes.most_common(1)[0][0]
+        return _begun(files), _begun(files * (chunks.max() + 1) + chunks), shapes.most_common(1)[0][0]
 
     def probe(self, role: str, nodes: Selection) -> Array:
         """The values at a few of the steps."""
@@ -258,6 +258,13 @@ class Record:
             )
         if np.median(self.hours) >= 24:
             run.assume("The steps are a day or more apart. If they are means, power and extremes read low.")
+
+
+def _begun(labels: Array) -> Array:
+    """How many have occurred so far. They may interleave, as when each file holds one hour of the day."""
+    is_first = np.zeros(len(labels), bool)
+    is_first[np.unique(labels, return_index=True)[1]] = True
+    return np.cumsum(is_first)
 
 
 def _check_heights(heights: Array, holder: Field) -> None:

@@ -125,6 +125,13 @@ def test_a_grown_folder_is_read_only_where_it_has_grown(read, cut_finely, tmp_pa
     assert_same(whole, added)
 
 
+def test_denser_steps_of_a_time_that_is_covered_do_not_count_twice():
+    earlier = climate(save(waves(steps(count=40), hs=1), "old.nc"), name="earlier.nc")
+    added = climate(save(waves(steps(count=240, hours=1), hs=3), "new.nc"), log=(log := Log()), EARLIER=earlier)
+    assert make_map("powerdensity", CLIMATE=added).hm0 == pytest.approx(2, abs=0.02)
+    assert log.warned("79 time steps were left out")
+
+
 def test_wind_that_only_some_months_have_is_kept():
     sea = hindcast()
     earlier = climate(save(sea.sel(time="2001"), "old.nc"), name="earlier.nc")
@@ -143,7 +150,8 @@ def test_wind_that_only_some_months_have_is_kept():
         (with_partitions, {}, "spectra or partitions"),
         (lambda sea: sea.assign_coords(longitude=LON + 0.1), {}, "are not the 12 of these waves"),
         (lambda sea: sea.isel(longitude=slice(3)), {}, "are not the 9 of these waves"),
-        (lambda sea: sea.assign_coords(time=steps()), {}, "already has all its time steps"),
+        (lambda sea: sea.assign_coords(time=steps()), {}, "already covers all its time"),
+        (lambda sea: sea.assign_coords(time=steps("2001-01-01 01:30")), {}, "already covers all its time"),
     ],
 )
 def test_what_one_pass_would_not_give_is_refused(change, options, words, tmp_path):
