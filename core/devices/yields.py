@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import asdict, dataclass
 
 import numpy as np
@@ -35,7 +36,12 @@ class Conditions:
 
 
 def yields_at(
-    places: Places, device: Device, run: Run, conditions: Conditions | None = None, monthly: bool = True
+    places: Places,
+    device: Device,
+    run: Run,
+    conditions: Conditions | None = None,
+    monthly: bool = True,
+    mix: Callable[[Places, bool, Run], Iterable[Mixed]] = mixtures,
 ) -> dict[str, Array]:
     """The yield's bands by place, and "monthly" [place, 12] in kW. NaN where there are no waves."""
     conditions, climate, count = conditions or Conditions(), places.climate, len(places.depth)
@@ -54,7 +60,7 @@ def yields_at(
         return here, _figures(mixed, seas, device, conditions.access_height)
 
     # Batches of one cell would only contend for the interpreter.
-    for here, figures in in_threads(work, mixtures(places, facing is not None, run), climate.nearshore != "none"):
+    for here, figures in in_threads(work, mix(places, facing is not None, run), climate.nearshore != "none"):
         if not monthly:
             del figures["monthly"]
         for name, values in figures.items():

@@ -82,6 +82,7 @@ def _cut_lines(climate: Climate, depths: tuple[float, ...], lines: Layer | None,
     sources = list(lines.on(climate.grid) if lines else depths)
     cut_lines = []
     for number, source in enumerate(sources):
+        run.check()
         for points in split_lines(source) if lines else trace_contours(climate.seabed, source):
             run.advance(number / len(sources))
             if segments := cut(points, climate.seabed, borders, None if lines else source):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from ..devices.catalogue import builtin_devices
 from ..devices.device import Device
 from ..devices.yields import ACCESS_HEIGHT, yields_at
 from ..errors import ShortRecordError
+from ..nearshore.mixture import mixtures
 from ..nearshore.places import Places
 from ..options import SCATTER_PERIODS
 from ..provenance import Provenance
@@ -129,9 +131,11 @@ def without_extremes(error: ShortRecordError) -> str:
 def builtin_yields(places: Places, run: Run) -> list[Yield]:
     """Each keeps its own assumptions. In the log, seven devices' would bury the site's."""
     devices, yields = builtin_devices(), []
+    mixed = cache(lambda by_direction: list(mixtures(places, by_direction, run.part(0, 0))))  # the devices share them
     for done, (key, device) in enumerate(devices.items()):
         own = run.product(done / len(devices), (done + 1) / len(devices)).quiet()
-        bands = yields_at(places, device, own)
+        own.advance(0)
+        bands = yields_at(places, device, own, mix=lambda places, by_direction, run: mixed(by_direction))
         energy, factor, poor_year = (float(bands[name][0]) for name in ("energy", "capacity_factor", "energy_p90"))
         yields.append(Yield(key, device, bands["monthly"][0], energy, factor, poor_year, tuple(own.assumptions)))
     return yields
