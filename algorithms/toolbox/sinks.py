@@ -15,6 +15,7 @@ from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsFeature,
     QgsGeometry,
+    QgsProcessingException,
     QgsProcessingOutputLayerDefinition,
     QgsProcessingUtils,
     QgsProperty,
@@ -32,6 +33,7 @@ from ..presenter import Look
 
 _FIELD_TYPES = {"f": "double", "i": "integer", "M": "datetime"}
 _ROWS_AT_ONCE = 2000
+_OTHER_FORMAT = "End the name in .gpkg, .csv or .xlsx"
 
 
 def file_destination(value: Any, context: Any) -> Path | None:
@@ -85,24 +87,42 @@ def write_file(result: Features, destination: Path, staging: Staging, context: A
         sink, _ = QgsProcessingUtils.createFeatureSink(f"{folder}/{destination.name}", context, *schema(result))
         fill(sink, result, str(destination), run)
         sink = None  # closes the file
-        files = {name: _read_memory(f"{folder}/{name}") for name in gdal.ReadDir(folder) or []}
+        files = _read_folder(folder)
+    except QgsProcessingException as error:
+        cause = str(error).replace(f"{folder}/", "").strip()
+        raise FileError(destination, f"QGIS cannot write it in this format ({cause})", _OTHER_FORMAT) from None
     finally:
         sink = None
         gdal.RmdirRecursive(folder)
-    if not files:
-        raise FileError(destination, "this format cannot be written", "End the name in .gpkg, .csv or .xlsx")
+    if destination.name not in files:
+        raise FileError(destination, "its ending names no format that QGIS writes", _OTHER_FORMAT)
     files[destination.with_suffix(".qmd").name] = _description(look)
     with staging.writing(destination):
         for name, content in files.items():
-            staging.file(destination.with_name(name)).write_bytes(content)
+            _write(staging.file(destination.with_name(name)), content)
 
 
-def _read_memory(name: str) -> bytes:
-    file = gdal.VSIFOpenL(name, "rb")
-    try:
-        return bytes(gdal.VSIFReadL(1, gdal.VSIStatL(name).size, file) or b"")
-    finally:
-        gdal.VSIFCloseL(file)
+def _read_folder(folder: str) -> dict[str, Any]:
+    """By name, each file's bytes, or the like of this for a folder, such as a geodatabase."""
+    contents: dict[str, Any] = {}
+    for name in gdal.ReadDir(folder) or []:
+        status = gdal.VSIStatL(f"{folder}/{name}")
+        if status.IsDirectory():
+            contents[name] = _read_folder(f"{folder}/{name}")
+        else:
+            file = gdal.VSIFOpenL(f"{folder}/{name}", "rb")
+            contents[name] = bytes(gdal.VSIFReadL(1, status.size, file) or b"")
+            gdal.VSIFCloseL(file)
+    return contents
+
+
+def _write(path: Path, content: bytes | dict[str, Any]) -> None:
+    if isinstance(content, bytes):
+        path.write_bytes(content)
+        return
+    path.mkdir()
+    for name, inner in content.items():
+        _write(path / name, inner)
 
 
 def _description(look: Look) -> bytes:

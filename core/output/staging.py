@@ -122,7 +122,7 @@ def finished_name(staged: Path) -> str:
 def _replace(output: Path, staged: Path, kept: Path, undo: ExitStack) -> None:
     """With a second link to the earlier file, the name holds a whole file at every moment."""
     if not output.exists():
-        undo.callback(staged.replace(output).unlink)
+        undo.callback(staged.replace(output).replace, staged)
         return
     try:
         os.link(output, kept)

@@ -151,3 +151,12 @@ def test_depths_that_the_map_lacks():
     assert log.warned("no contour with waves at 200 m")
     assert "1 to 100 m deep" in refusal("contourenergy", CLIMATE=stored, DEPTHS="500", OUTPUT="none.gpkg")
     assert "no list of depths" in refusal("contourenergy", CLIMATE=stored, DEPTHS="-20", OUTPUT="none.gpkg")
+
+
+def test_a_format_that_is_a_folder_is_written_and_one_without_fields_is_refused():
+    stored = {"CLIMATE": climate(write_waves(), write_seabed(beach(10, 20))), "DEPTHS": "20,50"}
+    lines = run("contourenergy", **stored, OUTPUT=Path("lines.gdb").absolute())["OUTPUT"]
+    assert sorted(geopandas.read_file(lines).depth) == [20, 50]
+    for name in ("lines.dxf", "lines.json"):
+        message = refusal("contourenergy", **stored, OUTPUT=Path(name).absolute())
+        assert all(words in message for words in (str(Path(name).absolute()), "End the name in .gpkg"))
