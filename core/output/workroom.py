@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import secrets
 import shutil
 import socket
@@ -76,6 +77,9 @@ def _remove(room: Path) -> None:
         if entry.is_dir():
             shutil.rmtree(entry)
         elif entry.name != _LOCK:
+            if entry.suffix == UNFINISHED and not entry.is_symlink():
+                with suppress(OSError):  # after a full disk HDF5 never closes its file, which would keep the space
+                    os.truncate(entry, 0)
             entry.unlink()
     (room / _LOCK).unlink(missing_ok=True)
     room.rmdir()

@@ -70,6 +70,15 @@ def test_a_kill_amid_the_last_moves_loses_no_file(earlier, links, move, at_once,
     assert not list(Path().glob(".*"))
 
 
+def test_a_failed_jobs_file_frees_its_space_though_a_library_keeps_it_open():
+    with pytest.raises(KeyboardInterrupt), Staging() as staging:  # noqa: PT012
+        kept_open = staging.file(Path("a.nc")).open("wb", buffering=0)
+        kept_open.write(b"half")
+        raise KeyboardInterrupt
+    with kept_open:
+        assert os.fstat(kept_open.fileno()).st_size == 0
+
+
 @pytest.mark.parametrize(("lock", "days", "stays"), [(True, 6, True), (True, 8, False), (False, 8, True)])
 def test_another_machines_leftovers_go_by_their_age_and_a_users_folder_stays(lock, days, stays):
     room = Path(".unfinished-elsewhere")
