@@ -97,7 +97,7 @@ def _facts(
     for done, (band, layer) in enumerate((("port_km", settings.ports), ("grid_km", settings.grid)), 1):
         run.advance(done / 3)
         if layer and has_waves.any():
-            facts[band] = kilometres_by_sea(layer, grid, wet, has_waves)
+            facts[band] = kilometres_by_sea(layer, grid, wet, has_waves, run)
             if cut_off := np.count_nonzero(np.isinf(facts[band]) & has_waves):
                 run.assume(
                     f"{cut_off:,} cells have no way by sea to '{layer.name}' within the map. They score as the "
