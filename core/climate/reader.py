@@ -29,6 +29,7 @@ from .transfer import TRANSFER_PERIODS, Transfer
 
 _NODES_AT_ONCE = 256
 _CELLS_AT_ONCE = 2048
+_TRANSFER_CACHE_BYTES = 1_400_000
 _ALL = slice(None)
 _SERIES = (("day", "node"), ("month", "node"))
 _MAKE_ONE = "Choose a file made by the Wave climate algorithm"
@@ -152,7 +153,7 @@ class Climate:
 
     def transfer_part(self, name: str, cells: Array, periods: slice = _ALL, sectors: slice = _ALL) -> Array:
         """One of the arrays of `Transfer.packed`, at some rising cells that have a transfer."""
-        rows = np.searchsorted(self._transfer_cells, cells.astype(self._transfer_cells.dtype))
+        rows = self._transfer_rows[cells]
         shape = len(cells), len(TRANSFER_PERIODS[periods]), len(SECTORS[sectors])
         values = np.empty(shape, np.float32)
         # Few enough at once to stay in the processor's cache, and none that lie far from a wanted one.
@@ -162,6 +163,14 @@ class Climate:
             stored = self.read(f"transfer_{name}", (slice(wanted[0], wanted[-1] + 1), periods, sectors))
             stored.take(wanted - wanted[0], axis=0, out=values[batch], mode="clip")
         return values
+
+    @cached_property
+    def _transfer_rows(self) -> Array:
+        """For each cell that has one. The transfer is read in order, and a large cache of chunks only slows that."""
+        with reading(self.path):
+            for name in ("amplitude", "turn", "spread"):
+                self._dataset[f"transfer_{name}"].set_var_chunk_cache(_TRANSFER_CACHE_BYTES)
+        return np.cumsum(self.is_refracted, dtype=np.int32) - 1
 
     def read(self, name: str, where: Any = slice(None), dtype: type = np.float32) -> Array:
         with reading(self.path):

@@ -17,7 +17,7 @@ class Lattice:
     """The points of depth and slope that surround some places, and each place's bilinear weights on them."""
 
     def __init__(self, depth: Array, slope: Array, sample: Sample) -> None:
-        fineness = _fineness(sample)
+        fineness = fineness_for(sample)
         depth_step, slope_steps = _LOG_DEPTH_STEP / fineness, _SLOPE_STEPS * fineness
         # Where nothing can break, the slope does not matter.
         slope = np.minimum(slope, STEEPEST_SEABED) * is_shallow(sample.te.max(), depth)
@@ -46,7 +46,7 @@ class Lattice:
         return {name: part if table.ndim > 1 else part[:, 0] for (name, table), part in zip(figures.items(), parts)}
 
 
-def _fineness(sample: Sample) -> int:
+def fineness_for(sample: Sample) -> int:
     """Each state puts a kink where it starts to break. Many states smooth them out; a few need closer points."""
     energy = sample.shares * sample.hm0**2
     return int(np.clip(np.ceil(30 * energy.max() / (energy.sum() + 1e-30)), 1, _FINEST))

@@ -35,7 +35,8 @@ class Ground:
     @cached_property
     def slowness(self) -> Array:
         """1/cg [place, period]."""
-        return (1 / group_speed(PERIODS, self.depth[:, None])).astype(np.float32)
+        # Period by period, since neighbours that are alike are quicker to look up.
+        return (1 / group_speed(PERIODS[:, None], self.depth)).T.astype(np.float32, "C")
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,8 @@ Most of the time goes to reading how the waves turn, so that is read only where 
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from ..arrays import Array, batches, ratio
@@ -12,8 +14,9 @@ from ..climate.reader import Climate
 from ..run import Run
 from ..waves.directions import SECTORS, mean_and_spread, resultant, sector_shares
 
-# At most this share of a cell's flux is left unturned.
-_NEGLIGIBLE = 0.004
+# At most these shares of a cell's flux are left unturned, and turned as the nearest period that is read.
+import os
+_UNTURNED, _BORROWED = eval(os.environ.get("U", "0.003, 0.025"))
 # The file keeps each period of each quadrant by itself.
 _QUADRANTS = list(batches(len(SECTORS), len(SECTORS) // 4))
 _CELLS_AT_ONCE = 512
@@ -30,11 +33,11 @@ class Turns:
         """[row, sector of true north], from the local flux [row, transfer period, offshore sector of the grid's]."""
         power = np.einsum("cps->cs", arriving)
         along, across = power.copy(), np.zeros_like(power)
-        for period, quadrant in _needed(arriving):
+        for period, quadrant, served in _needed(arriving):
             run.check()
             sectors = _QUADRANTS[quadrant]
             turn, spread = (values.take(rows, axis=0) for values in self._piece(period, quadrant))
-            flux, angle = arriving[:, period, sectors].copy(), turn * np.float32(np.pi / 180)
+            flux, angle = np.einsum("cps->cs", arriving[:, served, sectors]), turn * np.float32(np.pi / 180)
             length = flux * resultant(spread)
             along[:, sectors] += length * np.cos(angle) - flux
             across[:, sectors] += length * np.sin(angle)
@@ -53,14 +56,27 @@ class Turns:
         if (period, quadrant) not in self._pieces:
             where = self._cells, slice(period, period + 1), _QUADRANTS[quadrant]
             parts = [self._climate.transfer_part(name, *where)[:, 0] for name in ("turn", "spread")]
+            if os.environ.get("V"): print("piece")
             self._pieces[period, quadrant] = parts
         return self._pieces[period, quadrant]
 
 
-def _needed(arriving: Array) -> list[tuple[int, int]]:
-    """The periods and quadrants that must be turned."""
-    shares = np.einsum("cqs->qc", arriving.reshape(len(arriving), -1, len(SECTORS) // len(_QUADRANTS))).copy()
-    shares /= shares.sum(axis=0) + np.float32(1e-30)
-    order = np.argsort(shares.max(axis=1))
-    left_out = np.cumsum(shares[order], axis=0).max(axis=1)
-    return [divmod(int(piece), len(_QUADRANTS)) for piece in np.sort(order[left_out > _NEGLIGIBLE])]
+def _needed(arriving: Array) -> Iterator[tuple[int, int, slice]]:
+    """Each period and quadrant to read, with the periods that it serves."""
+    shares = np.einsum("cpqs->qpc", arriving.reshape(*arriving.shape[:2], len(_QUADRANTS), -1)).copy()
+    shares /= shares.sum(axis=(0, 1)) + np.float32(1e-30)
+    quadrants = np.flatnonzero(_matter(shares.sum(axis=1), _UNTURNED))
+    matter = _matter(shares[quadrants].reshape(-1, len(arriving)), _BORROWED).reshape(-1, shares.shape[1])
+    for quadrant, read in zip(quadrants, matter):
+        read[shares[quadrant].max(axis=1).argmax()] = True
+        periods = np.flatnonzero(read)
+        ends = [0, *(periods[:-1] + periods[1:]) // 2 + 1, len(read)]
+        for period, start, stop in zip(periods, ends, ends[1:]):
+            yield period, quadrant, slice(start, stop)
+
+
+def _matter(shares: Array, limit: float) -> Array:
+    """All the parts [part, cell] but the least, which together stay within a limit in every cell."""
+    order, matter = np.argsort(shares.max(axis=1)), np.zeros(len(shares), bool)
+    matter[order] = np.cumsum(shares[order], axis=0).max(axis=1) > limit
+    return matter

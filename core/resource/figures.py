@@ -25,7 +25,7 @@ class Request:
     monthly: bool = False  # each month's power, in place of the figures of the months together
 
     def is_met_by(self, node: NodeClimate) -> bool:
-        return bool(node.month_shares(self.months).any())
+        return bool(node.hours[list(self.months)].any())
 
     def flux_of(self, node: NodeClimate) -> Array:
         """The mean offshore flux [period, sector]."""

@@ -17,7 +17,7 @@ PERCENTS = (10, 50, 90)
 
 _STEP = 0.01  # of the logarithm of power, in a `Distribution`
 _RANGE = 25.0
-_CLOSE, _FAR = 0.6 * _STEP, 1000.0
+_CLOSE, _CLOSE_SCORE, _FAR = 0.6 * _STEP, 0.03, 1000.0
 _MOST_ROUNDS = 30
 
 # For some levels at some places: the levels really tried, and the share of the time below them.
@@ -116,7 +116,10 @@ def search(below: Below, places: Array, score: Array, level: Array, deviation: A
         deviation = np.where(moved > 0, moved / (np.abs(miss - last_miss) + 1e-4), deviation)
         step = np.clip(miss * deviation, -2, 2)
         found[left] = np.where((tried + step < low) | (tried + step > high), (low + high) / 2, tried + step)
-        going = np.flatnonzero((np.abs(step) > _CLOSE) & (high - low > 1.5 * _STEP))
+        # A secant across a cliff gives a small step, however far there is to go.
+        unsure = (np.abs(step) > _CLOSE) | (np.abs(miss) > _CLOSE_SCORE)
+        going = np.flatnonzero(unsure & (high - low > 1.5 * _STEP))
+        found[left[going]] = np.clip(found[left[going]], low[going] + _STEP, high[going] - _STEP)
         left, low, high, last, last_miss, deviation = (
             values[going] for values in (left, low, high, tried, miss, deviation)
         )

@@ -12,6 +12,7 @@ from scipy.sparse import csr_matrix
 from ..arrays import Array, batches, ratio, runs
 from ..climate.node import NodeClimate
 from ..climate.transfer import ONTO_TRANSFER_PERIODS, TRANSFER_PERIODS, Transfer
+from ..nearshore.lattice import fineness_for
 from ..nearshore.local import Patch
 from ..nearshore.places import Means, Nodes, Places
 from ..nearshore.refracted import Refracted, turned
@@ -110,8 +111,7 @@ class _Block:
             yield index, node
 
     def _signs(self) -> Signs:
-        for _ in self._loaded():
-            pass
+        fineness = max((fineness_for(node.sample(self._request.months, True)) for _, node in self._loaded()), default=1)
         count, links = len(self._numbers), self._links
         fluxes = turned(self._fluxes, np.full(count, -_mean_bearing(self._north))).reshape(count, -1)
         usual = fluxes.mean(axis=0)[:, None] * _BANDS + 1e-12 * _BANDS
@@ -119,7 +119,7 @@ class _Block:
         of_links = sums[np.repeat(np.arange(len(sums)), np.diff(links.indptr)), links.indices] * links.data
         power = np.add.reduceat(of_links, links.indptr[:-1])
         row, column = np.divmod(self._cells, self._climate.grid.columns)
-        return Signs(row, column, self._depth, np.minimum(self._slope, 0.1), power, sums[:, count:].copy(), usual.sum(axis=0))
+        return Signs(row, column, self._depth, np.minimum(self._slope, 0.1), power, sums[:, count:].copy(), usual.sum(axis=0), fineness)
 
     def _work_out(self, rows: Array) -> Figures:
         if os.environ.get("V"): print("  work", len(rows))

@@ -16,12 +16,12 @@ from ..arrays import Array
 from .figures import PERCENTILE_BANDS, Figures, scaled
 
 import os
-_SIDES = eval(os.environ.get("SIDES", "(8, 2)"))
+_SIDES = eval(os.environ.get("SIDES", "(12, 4, 2)"))
 
 # How far a cell may be from what its corners interpolate to, in the logarithm.
 _POWER, _GAINS, _DEPTH, _SURF = 0.02, 0.006, 0.008, 0.001
-# How far the corners' figures may lie apart, as a standard deviation: in the logarithm, and in degrees.
-_FIGURES, _KEPT, _DIRECTION = 0.015, 0.012, 0.5
+# How far the corners' figures may lie apart, as a standard deviation: as a share of them, and in degrees.
+_FIGURES, _DIRECTION = float(os.environ.get("F",0.06)), 0.5
 
 
 @dataclass(frozen=True)
@@ -35,6 +35,7 @@ class Signs:
     power: Array  # roughly, before breaking
     gains: Array  # [cell, band of periods and sectors]
     flux: Array  # [band] offshore
+    fineness: int  # as for a `Lattice`
 
 
 def thinned(signs: Signs, work_out: Callable[[Array], Figures]) -> Figures:
@@ -50,7 +51,9 @@ def thinned(signs: Signs, work_out: Callable[[Array], Figures]) -> Figures:
                 figures[name] = np.full((count, *values.shape[1:]), np.nan, np.float32)
             figures[name][cells] = values
 
-    logs = np.log(np.column_stack([signs.power + 1e-20, signs.depth, np.exp(signs.slope), signs.gains + 1e-6]), dtype=np.float32)
+    logs = np.empty((count, 3 + len(signs.flux)), np.float32)
+    logs[:, 0], logs[:, 1], logs[:, 2] = np.log(signs.power + 1e-20), np.log(signs.depth), signs.slope
+    logs[:, 3:] = np.log(signs.gains + np.float32(1e-6))
     for side in _SIDES:
         cells, corners, weights = _squares(signs, np.flatnonzero(pending), side)
         misses = logs.take(cells, axis=0) - _mixing(corners, weights, count) @ logs
@@ -61,7 +64,7 @@ def thinned(signs: Signs, work_out: Callable[[Array], Figures]) -> Figures:
         if len(new := np.flatnonzero(wanted & pending)):
             settle(new, work_out(new))
         if len(cells) and figures:
-            safe, found = _interpolated(figures, logs[:, 0], cells, _mixing(corners, weights, count), misses)
+            safe, found = _interpolated(figures, logs[:, 0], cells, _mixing(corners, weights, count), misses, signs.fineness)
             safe &= pending[cells]
             settle(cells[safe], {name: values[safe] for name, values in found.items()})
     if len(rest := np.flatnonzero(pending)):
@@ -105,9 +108,10 @@ def _are_as_interpolated(signs: Signs, cells: Array, misses: Array) -> Array:
     return in_time & in_height & (np.abs(misses[:, 0]) < _POWER) & (np.abs(misses[:, 1]) < _DEPTH)
 
 
-def _interpolated(figures: Figures, level: Array, cells: Array, mixing: csr_matrix, misses: Array) -> tuple[Array, Figures]:
+def _interpolated(figures: Figures, level: Array, cells: Array, mixing: csr_matrix, misses: Array, fineness: int) -> tuple[Array, Figures]:
     """Which cells are safe, and the figures. Those that go with the power are interpolated as shares of it."""
-    corners, columns = np.unique(mixing.indices, return_inverse=True)
+    is_corner = np.bincount(mixing.indices) > 0
+    corners, columns = np.flatnonzero(is_corner), (np.cumsum(is_corner, dtype=np.int32) - 1)[mixing.indices]
     mixing = csr_matrix((mixing.data, columns, mixing.indptr), (len(cells), len(corners)))
     known = scaled({name: values[corners] for name, values in figures.items()}, np.exp(-level[corners]))
 
@@ -119,9 +123,8 @@ def _interpolated(figures: Figures, level: Array, cells: Array, mixing: csr_matr
     # In the surf, power goes as depth^2.5 and exp(8·slope), and hardly follows the gain.
     in_surf = np.clip(8 * (1 - found["kept"]), 0, 1)
     safe = in_surf * (np.abs(misses) @ np.array([0.7, 2.5, 8], np.float32)) < _SURF * (1 + 3 * in_surf)
-    for name, limit in {"kept": _KEPT, "hm0": _FIGURES, **dict.fromkeys(PERCENTILE_BANDS, _FIGURES)}.items():
-        if name in known:
-            safe &= deviation(known[name]) <= limit * found[name]
+    for name in {"kept", *PERCENTILE_BANDS} & set(known):
+        safe &= deviation(known[name]) <= _FIGURES / fineness * found[name]
     if "direction" in known:
         way = mixing @ np.exp(1j * np.radians(known["direction"].astype(float))) / (mixing @ np.ones(len(corners)))
         found["direction"] = np.angle(way, deg=True) % 360
