@@ -18,7 +18,7 @@ from ..waves.breaking import surf_limit
 from ..waves.constants import UNIT_WEIGHT
 from ..waves.spectra import PERIODS, spectral_width
 from .condensing import Budget, condensed_in_kinds
-from .local import Ground
+from .local import Ground, weighted
 from .offshore import DEEP_SPEEDS, Offshore
 from .refracted import Gains
 
@@ -80,7 +80,7 @@ class KindArrivals:
 
     def te_and_width(self) -> tuple[Array, Array]:
         te, width = _shape(*(self._moment(order, self.kinds.usual_transport) for order in range(3)))
-        return _weighted(te, self.kinds.te_shares), _weighted(width, self.kinds.width_shares)
+        return weighted(te, self.kinds.te_shares), weighted(width, self.kinds.width_shares)
 
     def unit_powers(self) -> tuple[Array, Array]:
         """The power of each kind with an Hm0 of one metre: in deep water [kind], and here [place, kind]."""
@@ -101,8 +101,8 @@ class KindArrivals:
         may_break = shoaling * beyond_shoaling.max(axis=0)[states.kind] > least**2
 
         clear = self.kinds.over(~may_break)
-        height, power = _weighted(np.sqrt(self.growth), clear.height), product(gain, clear.power)
-        squared = _weighted(gain * gain, clear.squared_power)
+        height, power = weighted(np.sqrt(self.growth), clear.height), product(gain, clear.power)
+        squared = weighted(gain * gain, clear.squared_power)
         if len(near := np.flatnonzero(may_break)):
             kind, shares = states.kind[near], self.kinds.shares[near]
             gain = gain.take(kind, axis=1)
@@ -111,14 +111,10 @@ class KindArrivals:
             linear = deep * np.sqrt(growth)
             hm0 = np.minimum(linear, surf_limit(deep, states.te[near], depth, slope, states.proven[near]))
             broken = states.power[near] * gain * (hm0 / (linear + np.float32(1e-12))) ** 2
-            height += _weighted(hm0, shares[:, 0])
+            height += weighted(hm0, shares[:, 0])
             power += product(broken, shares)
-            squared += _weighted(broken * broken, shares[:, 0])
+            squared += weighted(broken * broken, shares[:, 0])
         return Sums(height, power, squared)
-
-
-def _weighted(values: Array, weights: Array) -> Array:
-    return np.einsum("pk,k->p", values, np.ascontiguousarray(weights))
 
 
 def _averaging(kind: Array, weights: Array) -> csr_matrix:

@@ -35,7 +35,7 @@ class Lattice:
         around = np.zeros((occupied[-1] + 1, len(steps)), np.int32)
         around[occupied] = np.searchsorted(points, occupied[:, None] + steps)
         weights = np.stack([down * up for down in (1 - deeper, deeper) for up in (1 - steeper, steeper)], axis=1)
-        starts = np.arange(0, weights.size + 1, len(steps), np.int32)
+        starts = np.arange(0, weights.size + 1, len(steps), dtype=np.int32)
         self._weights = csr_matrix((weights.ravel(), around.take(corner, axis=0).ravel(), starts))
 
     def at_places(self, figures: dict[str, Array]) -> dict[str, Array]:

@@ -105,7 +105,7 @@ class Arrivals:
 
     def unbroken(self, shares: Array) -> Array:
         """The part of the mean flux that breaking leaves, for shares [state] or [state, mean]."""
-        return np.clip(ratio(self.power @ shares, self._linear_power @ shares, 1.0), 0, 1)
+        return np.clip(ratio(weighted(self.power, shares), weighted(self._linear_power, shares), 1.0), 0, 1)
 
     def crossing_power(self, normal: Array) -> Array:
         """The flux across a line at each place, from the side that its normal points to."""
@@ -148,6 +148,11 @@ class LocalSeas(Arrivals):
     def __init__(self, patch: Patch, sample: Sample) -> None:
         super().__init__(patch, Offshore.of(patch.node, sample))
         self.sample = sample
+
+
+def weighted(values: Array, shares: Array) -> Array:
+    """`values @ shares`, for [place, state] and [state] or [state, mean], without waking BLAS's threads."""
+    return product(values, shares.reshape(len(shares), -1)).reshape(len(values), *shares.shape[1:])
 
 
 def share_below(values: Array, limit: Array | float, blur: Array) -> Array:

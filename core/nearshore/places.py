@@ -160,17 +160,17 @@ class Means:
     """Weighted means of figures at some places. A figure that is NaN has no weight."""
 
     def __init__(self, count: int) -> None:
-        self._weights = np.zeros(count, np.float32)
+        self.weights = np.zeros(count, np.float32)
         self._sums: dict[str, Array] = {}
         self._unknown: dict[str, Array] = {}  # the part of the weights that came with no figure
 
     def include(self, places: Array | slice, weights: Array, figures: dict[str, Array]) -> None:
         """Each call must bring the same figures."""
         weights = weights.astype(np.float32, copy=False)
-        self._weights[places] += weights
+        self.weights[places] += weights
         for name, values in figures.items():
             if name not in self._sums:
-                self._sums[name] = np.zeros((len(self._weights), *values.shape[1:]), np.float32)
+                self._sums[name] = np.zeros((len(self.weights), *values.shape[1:]), np.float32)
             weighted = (weights * values.T).T
             if (unknown := ~np.isfinite(weighted)).any():
                 if name not in self._unknown:
@@ -182,7 +182,7 @@ class Means:
     def means(self) -> dict[str, Array]:
         """NaN where there was no figure."""
         return {
-            name: ratio(sums.T, self._weights - np.transpose(self._unknown.get(name, np.float32(0)))).T
+            name: ratio(sums.T, self.weights - np.transpose(self._unknown.get(name, np.float32(0)))).T
             for name, sums in self._sums.items()
         }
 

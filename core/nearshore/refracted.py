@@ -27,7 +27,7 @@ class Refracted:
 
     def power(self, flux: Array) -> Array:
         """[place, month], from an offshore flux [month, period, sector]."""
-        return _flat(self.transfer.gain) @ _flat(self._as_stored(flux)).T
+        return product(_flat(self.transfer.gain), _flat(self._as_stored(flux)).T)
 
     def rose(self, flux: Array) -> Array:
         """[place, sector], from an offshore flux [period, sector]. Each offshore sector arrives as one lobe."""
@@ -40,26 +40,26 @@ class Refracted:
         return np.einsum("cs,csd->cd", power, sector_shares(SECTORS[used] + self.north + turn, spread))
 
     def gains(self, kinds: Kinds, source_speeds: Array, depth: Array) -> Gains:
-        return Gains(self, spectra_of(kinds, source_speeds, self.north), depth)
+        by_period = product(kinds.by_period * source_speeds, ONTO_TRANSFER_PERIODS).astype(np.float32)
+        by_sector = sector_shares_or_usual(kinds.direction - self.north, kinds.spread, kinds.energy)
+        spectra = by_period[:, :, None] * by_sector[:, None, :]
+        if kinds.tilt is not None:
+            spectra = spectra * np.exp(np.log(kinds.tilt) @ self._rotation)
+            spectra *= ratio(by_period.sum(axis=1), spectra.sum(axis=(1, 2)), 0.0)[:, None, None]
+        return Gains(self, spectra, depth)
+
+    @property
+    def _rotation(self) -> Array:
+        """From sectors of true north to those of the grid's."""
+        return sector_shares(SECTORS - self.north, np.zeros(len(SECTORS)))
 
     def _as_stored(self, flux: Array) -> Array:
         """On the transfer's periods, and in sectors from the grid's north."""
-        return (ONTO_TRANSFER_PERIODS.T @ flux @ _rotation(self.north)).astype(np.float32)
-
-
-def spectra_of(kinds: Kinds, source_speeds: Array, north: float) -> Array:
-    """The offshore flux [kind, period, sector], on the transfer's periods and sectors."""
-    by_period = ((kinds.by_period * source_speeds) @ ONTO_TRANSFER_PERIODS).astype(np.float32)
-    by_sector = sector_shares_or_usual(kinds.direction - north, kinds.spread, kinds.energy)
-    spectra = by_period[:, :, None] * by_sector[:, None, :]
-    if kinds.tilt is not None:
-        spectra = spectra * np.exp(np.log(kinds.tilt) @ _rotation(north))
-        spectra *= ratio(by_period.sum(axis=1), spectra.sum(axis=(1, 2)), 0.0)[:, None, None]
-    return spectra
+        return (ONTO_TRANSFER_PERIODS.T @ flux @ self._rotation).astype(np.float32)
 
 
 def turned(values: Array, angle: Array) -> Array:
-    """[place, period, sector] with each place's sectors moved clockwise by its angle, shared between the nearest two."""
+    """[place, period, sector], moved clockwise by each place's angle and shared between the two nearest sectors."""
     whole, part = np.divmod(angle.astype(np.float32) / np.float32(SECTORS[1]), 1)
     result = np.roll(values, 1, axis=2)
     result -= values
@@ -68,11 +68,6 @@ def turned(values: Array, angle: Array) -> Array:
     for sectors in np.unique(whole[whole != 0]):
         result[whole == sectors] = np.roll(result[whole == sectors], int(sectors), axis=2)
     return result
-
-
-def _rotation(north: float) -> Array:
-    """From sectors of true north to those of the grid's."""
-    return sector_shares(SECTORS - north, np.zeros(len(SECTORS)))
 
 
 class Gains:

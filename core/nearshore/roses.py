@@ -15,8 +15,7 @@ from ..run import Run
 from ..waves.directions import SECTORS, mean_and_spread, resultant, sector_shares
 
 # At most these shares of a cell's flux are left unturned, and turned as the nearest period that is read.
-import os
-_UNTURNED, _BORROWED = eval(os.environ.get("U", "0.003, 0.025"))
+_UNTURNED, _BORROWED = 0.003, 0.025
 # The file keeps each period of each quadrant by itself.
 _QUADRANTS = list(batches(len(SECTORS), len(SECTORS) // 4))
 _CELLS_AT_ONCE = 512
@@ -56,7 +55,6 @@ class Turns:
         if (period, quadrant) not in self._pieces:
             where = self._cells, slice(period, period + 1), _QUADRANTS[quadrant]
             parts = [self._climate.transfer_part(name, *where)[:, 0] for name in ("turn", "spread")]
-            if os.environ.get("V"): print("piece")
             self._pieces[period, quadrant] = parts
         return self._pieces[period, quadrant]
 
@@ -72,7 +70,7 @@ def _needed(arriving: Array) -> Iterator[tuple[int, int, slice]]:
         periods = np.flatnonzero(read)
         ends = [0, *(periods[:-1] + periods[1:]) // 2 + 1, len(read)]
         for period, start, stop in zip(periods, ends, ends[1:]):
-            yield period, quadrant, slice(start, stop)
+            yield int(period), int(quadrant), slice(start, stop)
 
 
 def _matter(shares: Array, limit: float) -> Array:

@@ -66,7 +66,9 @@ class FiguresByKind:
             broken = np.log(np.maximum(seas.means.power[:, 0], 1e-20)) + deviation * (_SCORES - deviation / 2)
             lower = breaks & (broken < levels)
             levels, deviations = np.where(lower, broken, levels), np.where(lower, deviation, deviations)
-            levels[breaks] = search(surf.below, np.nonzero(breaks)[1], scores[breaks], levels[breaks], deviations[breaks])
+            levels[breaks] = search(
+                surf.below, np.nonzero(breaks)[1], scores[breaks], levels[breaks], deviations[breaks]
+            )
 
         # Rounding to the table costs least when the kinds' common shift is taken out first.
         common = np.einsum("pk,k->p", shifts, distribution.shares)

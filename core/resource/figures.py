@@ -8,8 +8,9 @@ import numpy as np
 
 from ..arrays import Array, ratio
 from ..climate.node import NodeClimate
-from ..nearshore.local import LocalSeas, Patch
+from ..nearshore.local import LocalSeas, Patch, weighted
 from ..seasons import monthly_variability
+from ..waves.directions import strongest_direction
 from .formulas import Formula, share_outside
 from .percentiles import PERCENTS, percentiles
 
@@ -29,14 +30,14 @@ class Request:
 
     def flux_of(self, node: NodeClimate) -> Array:
         """The mean offshore flux [period, sector]."""
-        return np.tensordot(node.month_shares(self.months), node.monthly_flux, 1)
+        return np.einsum("m,mps->ps", node.month_shares(self.months), node.monthly_flux)
 
     def mean_of(self, node: NodeClimate, monthly: Array) -> Array:
         """From a figure [place, month]."""
         return np.nan_to_num(monthly) @ node.month_shares(self.months)
 
     def figures(self, patch: Patch) -> Figures:
-        """Besides the bands, "outside" is the power's share beyond the formula's range, and "kept" is as in `_kept`."""
+        """Besides the bands, "outside" is from `share_outside`, and "kept" from `_kept`."""
         seas, depth = patch.seas(self.months), patch.depth[:, None]
         shares, of_states = seas.sample.shares.astype(np.float32), self.formula.power(seas, depth)
         arriving, kept = patch.monthly_power(), _kept(seas, of_states, shares)
@@ -45,13 +46,13 @@ class Request:
         figures = {"power": power, "kept": kept, "outside": share_outside(self.formula, seas, depth, of_states)}
         if self.monthly:
             return {**figures, "monthly": monthly}
-        sampled_mean = of_states @ shares
-        deviation = np.sqrt((of_states - sampled_mean[:, None]) ** 2 @ shares)
+        sampled_mean = weighted(of_states, shares)
+        deviation = np.sqrt(weighted((of_states - sampled_mean[:, None]) ** 2, shares))
         return {
             **figures,
-            "hm0": seas.hm0 @ shares,
-            "te": seas.te @ shares,
-            "spectral_width": seas.spectral_width @ shares,
+            "hm0": weighted(seas.hm0, shares),
+            "te": weighted(seas.te, shares),
+            "spectral_width": weighted(seas.spectral_width, shares),
             "power_cov": ratio(deviation, sampled_mean),
             "monthly_variability": monthly_variability(monthly[:, self.months], power),
             **dict(zip(PERCENTILE_BANDS, percentiles(seas.sample, of_states))),
@@ -60,13 +61,27 @@ class Request:
 
 def _kept(seas: LocalSeas, power: Array, shares: Array) -> Array:
     """What breaking, and a formula in place of the integral, make of the mean flux."""
-    return seas.unbroken(shares) * (1 if power is seas.power else ratio(power @ shares, seas.power @ shares, 1.0))
+    if power is seas.power:
+        return seas.unbroken(shares)
+    return seas.unbroken(shares) * ratio(weighted(power, shares), weighted(seas.power, shares), 1.0)
 
 
 def scaled(figures: Figures, factor: Array) -> Figures:
     """As they would be with that much more power at each place."""
-    exponents = {"hm0": 0.5, **dict.fromkeys(("power", "monthly", *PERCENTILE_BANDS), 1.0)}
-    return {name: (values.T * factor ** exponents[name]).T if name in exponents else values for name, values in figures.items()}
+    factors = {"hm0": np.sqrt(factor), **dict.fromkeys(("power", "monthly", *PERCENTILE_BANDS), factor)}
+    return {name: (values.T * factors[name]).T if name in factors else values for name, values in figures.items()}
+
+
+def directions_of(roses: Array) -> Figures:
+    return dict(zip(("direction", "directionality"), strongest_direction(roses)))
+
+
+def fill(whole: Figures, count: int, places: Array, figures: Figures) -> None:
+    """Put the figures of some places among those of all, which start as NaN."""
+    for name, values in figures.items():
+        if name not in whole:
+            whole[name] = np.full((count, *values.shape[1:]), np.nan, np.float32)
+        whole[name][places] = values
 
 
 def joined(parts: list[Figures]) -> Figures:

@@ -86,7 +86,7 @@ class Distribution:
         return self._lowest + _STEP * np.rint((level - self._lowest) / _STEP)
 
     def below(self, level: Array, offsets: Array) -> tuple[Array, Array]:
-        """The table's nearest levels [place], and the share of the time below them. Each kind adds its offset."""
+        """The table's nearest levels [place], and the share of the time below them. Uses up the kinds' offsets."""
         row = np.rint((level - self._lowest) / _STEP).astype(np.intp)
         offsets += (row * len(self.shares))[:, None]
         return self._lowest + _STEP * row, np.einsum("pk,k->p", self._table.take(offsets, mode="clip"), self.shares)

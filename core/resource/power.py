@@ -12,7 +12,7 @@ from ..output.raster import Map
 from ..quantities import in_order
 from ..run import Run
 from ..seasons import MONTH_BANDS, WHOLE_YEAR, name_months
-from .figures import Figures, Request
+from .figures import Figures, Request, fill
 from .formulas import FORMULAS, Formula
 from .refracted import refracted_figures
 from .shoaled import shoaled_figures
@@ -54,21 +54,16 @@ def monthly_power_map(climate: Climate, run: Run, method: str = "spectral") -> M
 
 def _bands(climate: Climate, request: Request, run: Run) -> Figures:
     """The figures of every cell; NaN where there are no waves."""
-    places, bands = Places.of_map(climate), {}
+    places, size = Places.of_map(climate), climate.grid.size
     shoaled, refracted = (np.flatnonzero(climate.has_waves & (climate.is_refracted == way)) for way in (False, True))
     split = len(shoaled) / max(len(shoaled) + _COST_OF_REFRACTION * len(refracted), 1)
 
-    def fill(cells: Array, figures: Figures) -> None:
-        for name, values in figures.items():
-            if name not in bands:
-                bands[name] = np.full((climate.grid.size, *values.shape[1:]), np.nan, np.float32)
-            bands[name][cells] = values
-
+    bands: Figures = {}
     if len(shoaled):
-        fill(shoaled, shoaled_figures(places, shoaled, request, run.part(0, split)))
+        fill(bands, size, shoaled, shoaled_figures(places, shoaled, request, run.part(0, split)))
     if len(refracted):
         for cells, figures in refracted_figures(places, refracted, request, run.part(split, 1)):
-            fill(cells, figures)
+            fill(bands, size, cells, figures)
     return bands
 
 

@@ -19,18 +19,18 @@ from ..nearshore.refracted import Refracted, turned
 from ..nearshore.roses import Turns
 from ..run import Run
 from ..threads import in_threads, product
-from ..waves.directions import SECTORS, strongest_direction
+from ..waves.breaking import STEEPEST_SEABED
+from ..waves.directions import SECTORS
 from .by_kind import FiguresByKind
-from .figures import Figures, Request, scaled
+from .figures import Figures, Request, directions_of, joined, scaled
 from .formulas import FORMULAS
 from .thinning import Signs, thinned
 
-import os
-# A block's gains take 85 MB.
-_CELLS_IN_A_BLOCK, _BLOCKS_HELD = int(os.environ.get("BL", 65_536)), 3
-_CELLS_BY_KIND, _CELLS_BY_STATE = int(os.environ.get("B", 768)), 128  # at once
-# Sums by kind pay for a node with this many cells, and thinning for a block with this many to each node.
-_LEAST_BY_KIND, _LEAST_TO_THIN = 100, 1000
+# The gains of the largest block take 85 MB. A small map has smaller ones, so that each core gets some.
+_SMALLEST_BLOCK, _LARGEST_BLOCK, _BLOCKS_HELD = 8192, 65_536, 3
+_PATCH_BY_KIND, _PATCH_BY_STATE, _CELLS_AT_ONCE = 768, 128, 2048
+# Sums by kind pay for a node with this many cells times states, and thinning for this many cells to each node.
+_LEAST_BY_KIND, _LEAST_TO_THIN = 150_000, 1000
 # The cells of a patch have the same true north within this many degrees.
 _NORTH_STEP = 0.5
 
@@ -40,120 +40,136 @@ _BANDS = np.kron(*(np.eye(count // 3).repeat(3, axis=0) for count in (len(TRANSF
 
 def refracted_figures(places: Places, cells: Array, request: Request, run: Run) -> Iterator[tuple[Array, Figures]]:
     """For some rising cells of the map. This thread reads the gains while the others work."""
-    climate, nodes, room = places.climate, _Nodes(places, cells, request), Semaphore(_BLOCKS_HELD)
-    row = cells // climate.grid.columns
-    blocks = runs(np.searchsorted(row, row) // _CELLS_IN_A_BLOCK)  # of whole rows
-    slope, up = places.seabed.slope.ravel(), places.seabed.grid.steps[1].ravel()
+    climate, job, room = places.climate, _Job(places, cells, request, run), Semaphore(_BLOCKS_HELD)
+    row, size = cells // climate.grid.columns, np.clip(len(cells) // 4, _SMALLEST_BLOCK, _LARGEST_BLOCK)
+    in_rows = np.bincount(row)
+    blocks = runs(((np.cumsum(in_rows) - in_rows) // size)[row])
 
     def tasks() -> Iterator[tuple[Array, Array]]:
         for block in blocks:
-            while not room.acquire(timeout=0.2):
-                run.check()
+            room.acquire()
             run.advance(block.start / len(cells))
             yield cells[block], climate.transfer_part("amplitude", cells[block])
 
     def work(task: tuple[Array, Array]) -> tuple[Array, Figures]:
         try:
             here, amplitude = task
-            north = np.degrees(np.arctan2(up[here].real, up[here].imag))
-            gain = np.square(amplitude, out=amplitude)
-            return here, _Block(places, here, slope[here], north, gain, nodes, request, run).figures()
+            return here, _Block(job, here, np.square(amplitude, out=amplitude)).figures()
         finally:
             room.release()
 
     return in_threads(work, tasks())
 
 
-class _Nodes:
-    """The nodes that the blocks share, and what is worked out once for each."""
+class _Job:
+    """What the blocks share."""
 
-    def __init__(self, places: Places, cells: Array, request: Request) -> None:
-        self._nodes, self._request, self._lock = Nodes(places.climate, history=False), request, Lock()
+    def __init__(self, places: Places, cells: Array, request: Request, run: Run) -> None:
+        self.climate, self.request, self.run = places.climate, request, run
+        self.depth, self.slope, self.up = places.depth, places.seabed.slope.ravel(), places.seabed.grid.steps[1].ravel()
+        self.nodes = Nodes(places.climate, history=False)
         self._fed = np.bincount(places.climate.links[cells].indices)
         self._by_kind: WeakKeyDictionary[NodeClimate, FiguresByKind] = WeakKeyDictionary()
-
-    def load(self, numbers: Array) -> Iterator[tuple[int, NodeClimate]]:
-        return (item for item in self._nodes.load(numbers, keep=True) if self._request.is_met_by(item[1]))
+        self._lock = Lock()
 
     def by_kind(self, number: int, node: NodeClimate) -> FiguresByKind | None:
-        if self._fed[number] < _LEAST_BY_KIND or self._request.formula is not FORMULAS["spectral"]:
+        """None if the node is to be worked out state by state."""
+        states = len(node.sample(self.request.months, True).hm0)
+        if self._fed[number] * states < _LEAST_BY_KIND or self.request.formula is not FORMULAS["spectral"]:
             return None
         with self._lock:
             if node not in self._by_kind:
-                self._by_kind[node] = FiguresByKind(node, self._request)
+                self._by_kind[node] = FiguresByKind(node, self.request)
             return self._by_kind[node]
 
 
 class _Block:
-    def __init__(
-        self, places: Places, cells: Array, slope: Array, north: Array, gain: Array, nodes: _Nodes, request: Request, run: Run
-    ) -> None:
-        self._climate, self._nodes, self._request, self._run = places.climate, nodes, request, run
-        self._cells, self._depth, self._slope, self._north, self._gain = cells, places.depth[cells], slope, north, gain
-        links = places.climate.links[cells]
-        # The links count the block's own nodes.
+    """The cells of some whole rows of the map. `rows` are indices into them."""
+
+    def __init__(self, job: _Job, cells: Array, gain: Array) -> None:
+        self._job, self._cells, self._gain = job, cells, gain
+        self._depth, self._slope = job.depth[cells], job.slope[cells]
+        self._north = np.degrees(np.arctan2(job.up[cells].real, job.up[cells].imag))
+        links = job.climate.links[cells]
         self._numbers = np.flatnonzero(np.bincount(links.indices))
-        self._links = csr_matrix((links.data, np.searchsorted(self._numbers, links.indices), links.indptr))
-        self._fluxes = np.zeros((len(self._numbers), *gain.shape[1:]), np.float32)
-        self._turns = Turns(places.climate, cells)
+        self._links = links[:, self._numbers]
+        self._fluxes = np.zeros((len(self._numbers), *gain.shape[1:]), np.float32)  # filled as the nodes are loaded
+        self._turns = Turns(job.climate, cells)
 
     def figures(self) -> Figures:
         if len(self._cells) < _LEAST_TO_THIN * len(self._numbers):
-            return self._work_out(np.arange(len(self._cells)))
-        return thinned(self._signs(), self._work_out)
+            figures = self._work_out(np.arange(len(self._cells)))
+        else:
+            figures = thinned(self._signs(), self._work_out)
+        if "rose" in figures:
+            roses = figures.pop("rose")
+            figures |= joined([directions_of(roses[batch]) for batch in batches(len(roses), _CELLS_AT_ONCE)])
+        return figures
 
-    def _loaded(self) -> Iterator[tuple[int, NodeClimate]]:
-        for number, node in self._nodes.load(self._numbers):
-            self._run.check()
-            index = int(np.searchsorted(self._numbers, number))
-            if not self._fluxes[index].any():
-                self._fluxes[index] = ONTO_TRANSFER_PERIODS.T @ self._request.flux_of(node)
-            yield index, node
+    def _nodes(self) -> Iterator[tuple[int, NodeClimate]]:
+        """Those that have data in the months, by their columns in the links."""
+        for number, node in self._job.nodes.load(self._numbers, keep=True):
+            self._job.run.check()
+            if self._job.request.is_met_by(node):
+                index = int(np.searchsorted(self._numbers, number))
+                if not self._fluxes[index].any():
+                    self._fluxes[index] = ONTO_TRANSFER_PERIODS.T @ self._job.request.flux_of(node)
+                yield index, node
 
     def _signs(self) -> Signs:
-        fineness = max((fineness_for(node.sample(self._request.months, True)) for _, node in self._loaded()), default=1)
-        count, links = len(self._numbers), self._links
+        count, fineness = len(self._numbers), 1
+        has_data, traits = np.zeros(count, np.float32), np.zeros((count, 4), np.float32)
+        for index, node in self._nodes():
+            sample, rose = node.sample(self._job.request.months, False), self._fluxes[index].sum(axis=0) + 1e-12
+            way = rose @ np.exp(1j * np.radians(SECTORS)) / rose.sum() / 2
+            steadiness = (sample.shares @ sample.hm0 + 1e-9) / np.sqrt(rose.sum())
+            traits[index] = np.log(sample.shares @ sample.te), np.log(steadiness), way.real, way.imag
+            has_data[index], fineness = 1, max(fineness, fineness_for(sample))
+        weights = self._links.toarray() * has_data
+        weights /= (self._links @ has_data)[:, None] + np.float32(1e-20)
+
         fluxes = turned(self._fluxes, np.full(count, -_mean_bearing(self._north))).reshape(count, -1)
-        usual = fluxes.mean(axis=0)[:, None] * _BANDS + 1e-12 * _BANDS
-        sums = product(self._gain.reshape(len(self._cells), -1), np.c_[fluxes.T, usual / usual.sum(axis=0)].astype(np.float32))
-        of_links = sums[np.repeat(np.arange(len(sums)), np.diff(links.indptr)), links.indices] * links.data
-        power = np.add.reduceat(of_links, links.indptr[:-1])
-        row, column = np.divmod(self._cells, self._climate.grid.columns)
-        return Signs(row, column, self._depth, np.minimum(self._slope, 0.1), power, sums[:, count:].copy(), usual.sum(axis=0), fineness)
+        bands = (fluxes.mean(axis=0)[:, None] + 1e-12) * _BANDS
+        probes = np.c_[fluxes.T, bands / bands.sum(axis=0)].astype(np.float32)
+        sums = product(self._gain.reshape(len(weights), -1), probes)
+        row, column = np.divmod(self._cells, self._job.climate.grid.columns)
+        return Signs(
+            row=row,
+            column=column,
+            power=np.einsum("cn,cn->c", sums[:, :count], weights),
+            depth=self._depth,
+            slope=np.minimum(self._slope, STEEPEST_SEABED),
+            seas=product(weights, traits),
+            gains=sums[:, count:].copy(),
+            flux=bands.sum(axis=0),
+            fineness=fineness,
+        )
 
     def _work_out(self, rows: Array) -> Figures:
-        if os.environ.get("V"): print("  work", len(rows))
-        by_node, means = self._links[rows].tocsc(), Means(len(rows))
-        weights = np.zeros(len(rows), np.float32)
-        unbroken = by_node.copy()
-        unbroken.data[:] = 0
-        for index, node in self._loaded():
-            fed = np.arange(*by_node.indptr[index : index + 2])
-            by_kind = self._nodes.by_kind(self._numbers[index], node) if len(fed) else None
-            for batch in self._patches(rows[by_node.indices[fed]], _CELLS_BY_KIND if by_kind else _CELLS_BY_STATE):
-                self._run.check()
-                links = fed[batch]
-                places, here = by_node.indices[links], rows[by_node.indices[links]]
-                refracted = Refracted(Transfer.unturned(self._gain.take(here, axis=0)), _mean_bearing(self._north[here]))
-                patch = Patch(places, self._depth[here], self._slope[here], True, refracted, node, by_node.data[links])
-                figures = by_kind.figures(patch, refracted) if by_kind else self._request.figures(patch)
-                unbroken.data[links] = patch.weights * figures["kept"]
-                weights[places] += patch.weights
-                means.include(places, patch.weights, figures)
-        figures = means.means()
-        if not figures:
+        job, links, means = self._job, self._links[rows].tocsc(), Means(len(rows))
+        kept = np.zeros(links.nnz, np.float32)
+        for index, node in self._nodes():
+            fed = np.arange(*links.indptr[index : index + 2])
+            by_kind = job.by_kind(self._numbers[index], node)
+            for batch in self._patches(rows[links.indices[fed]], _PATCH_BY_KIND if by_kind else _PATCH_BY_STATE):
+                job.run.check()
+                places, weights = links.indices[fed[batch]], links.data[fed[batch]]
+                here = rows[places]
+                way = Refracted(Transfer.unturned(self._gain.take(here, axis=0)), _mean_bearing(self._north[here]))
+                patch = Patch(places, self._depth[here], self._slope[here], True, way, node, weights)
+                figures = by_kind.figures(patch, way) if by_kind else job.request.figures(patch)
+                kept[fed[batch]] = figures["kept"]
+                means.include(places, weights, figures)
+        if not (figures := means.means()):
             return figures
 
         # A patch has one north. The flux that arrives has each cell's own, and mends the figures.
-        arriving, mixing = np.empty((len(rows), *self._gain.shape[1:]), np.float32), unbroken.tocsr()
-        for batch in batches(len(rows), 2048):
-            flux = (mixing[batch] @ self._fluxes.reshape(len(self._fluxes), -1)).reshape(arriving[batch].shape)
-            arriving[batch] = turned(flux, -self._north[rows[batch]]) * self._gain.take(rows[batch], axis=0)
+        links.data *= ratio(kept, means.weights[links.indices], 0.0)
+        arriving = self._arriving(rows, links.tocsr())
         power = np.einsum("cps->c", arriving)
-        figures = scaled(figures, ratio(power, figures["power"] * weights, 1.0))
-        if self._climate.has_directions and not self._request.monthly:
-            roses = self._turns.roses(rows, arriving, self._north[rows], self._run)
-            figures["direction"], figures["directionality"] = strongest_direction(roses)
+        figures = scaled(figures, ratio(power, figures["power"], 1.0))
+        if job.climate.has_directions and not job.request.monthly:
+            figures["rose"] = ratio(self._turns.roses(rows, arriving, self._north[rows], job.run), power[:, None])
         return figures
 
     def _patches(self, rows: Array, size: int) -> Iterator[Array]:
@@ -163,6 +179,14 @@ class _Block:
         order = np.lexsort((self._depth[rows], zone))
         for part in runs(zone[order]):
             yield from np.array_split(order[part], -(-(part.stop - part.start) // size))
+
+    def _arriving(self, rows: Array, weights: csr_matrix) -> Array:
+        """The local flux [row, transfer period, offshore sector of the grid's]."""
+        arriving = self._gain.take(rows, axis=0)
+        for batch in batches(len(rows), _CELLS_AT_ONCE):
+            flux = weights[batch] @ self._fluxes.reshape(len(self._fluxes), -1)
+            arriving[batch] *= turned(flux.reshape(arriving[batch].shape), -self._north[rows[batch]])
+        return arriving
 
 
 def _mean_bearing(bearings: Array) -> float:

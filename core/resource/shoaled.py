@@ -14,8 +14,8 @@ from ..nearshore.local import Patch
 from ..nearshore.places import Means, Places
 from ..run import Run
 from ..threads import in_threads
-from ..waves.directions import SECTORS, strongest_direction
-from .figures import Figures, Request, joined
+from ..waves.directions import SECTORS
+from .figures import Figures, Request, directions_of, joined
 
 _CELLS_IN_A_TASK = 262_144
 _CELLS_AT_ONCE = 256  # with all their states
@@ -79,6 +79,6 @@ def _figures(patch: Patch, request: Request, run: Run) -> Figures:
 def _directions(weights: csr_matrix, roses: Array, run: Run) -> Figures:
     def work(batch: slice) -> Figures:
         run.check()
-        return dict(zip(("direction", "directionality"), strongest_direction(weights[batch] @ roses)))
+        return directions_of(weights[batch] @ roses)
 
     return joined(list(in_threads(work, batches(weights.shape[0], _ROSES_AT_ONCE))))

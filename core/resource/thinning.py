@@ -1,7 +1,7 @@
-"""Working out some cells of a block, and interpolating the others where that can be shown to be safe.
+"""Working out some cells of a block, and interpolating the others where that is safe.
 
-A cell is interpolated between the four corners of a square round it if its depth, slope and gains are nearly what the
-corners' interpolate to, and if the corners' figures nearly agree. Otherwise the squares shrink, down to the cell itself.
+A cell is interpolated between the corners of a square round it if all that its figures depend on is nearly what the
+corners interpolate to, and if the corners' figures nearly agree. Otherwise the square shrinks, down to the cell itself.
 """
 
 from __future__ import annotations
@@ -13,15 +13,15 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..arrays import Array
-from .figures import PERCENTILE_BANDS, Figures, scaled
+from ..waves.directions import SECTORS
+from .figures import PERCENTILE_BANDS, Figures, fill, scaled
 
-import os
-_SIDES = eval(os.environ.get("SIDES", "(12, 4, 2)"))
+_SIDES = (12, 4, 2)
 
-# How far a cell may be from what its corners interpolate to, in the logarithm.
-_POWER, _GAINS, _DEPTH, _SURF = 0.02, 0.006, 0.008, 0.001
-# How far the corners' figures may lie apart, as a standard deviation: as a share of them, and in degrees.
-_FIGURES, _DIRECTION = float(os.environ.get("F",0.06)), 0.5
+# How far a cell may be from what its corners interpolate to, as a share.
+_POWER, _DEPTH, _GAINS, _SEAS, _SURF = 0.02, 0.008, 0.006, 0.002, 0.001
+# How far the corners' powers and roses may lie apart, as a standard deviation.
+_POWERS, _ROSES = 0.06, 0.04
 
 
 @dataclass(frozen=True)
@@ -30,9 +30,10 @@ class Signs:
 
     row: Array
     column: Array
+    power: Array  # roughly, before breaking
     depth: Array
     slope: Array
-    power: Array  # roughly, before breaking
+    seas: Array  # [cell, trait] of its nodes' waves, blended
     gains: Array  # [cell, band of periods and sectors]
     flux: Array  # [band] offshore
     fineness: int  # as for a `Lattice`
@@ -46,35 +47,34 @@ def thinned(signs: Signs, work_out: Callable[[Array], Figures]) -> Figures:
 
     def settle(cells: Array, found: Figures) -> None:
         pending[cells] = False
-        for name, values in found.items():
-            if name not in figures:
-                figures[name] = np.full((count, *values.shape[1:]), np.nan, np.float32)
-            figures[name][cells] = values
+        fill(figures, count, cells, found)
 
-    logs = np.empty((count, 3 + len(signs.flux)), np.float32)
-    logs[:, 0], logs[:, 1], logs[:, 2] = np.log(signs.power + 1e-20), np.log(signs.depth), signs.slope
-    logs[:, 3:] = np.log(signs.gains + np.float32(1e-6))
+    ground = np.column_stack([np.log(signs.power + 1e-20), np.log(signs.depth), signs.slope]).astype(np.float32)
+    inputs = ground, signs.seas, np.log(signs.gains + np.float32(1e-6))
     for side in _SIDES:
-        cells, corners, weights = _squares(signs, np.flatnonzero(pending), side)
-        misses = logs.take(cells, axis=0) - _mixing(corners, weights, count) @ logs
-        fit = _are_as_interpolated(signs, cells, misses)
-        cells, corners, weights, misses = cells[fit], corners[fit], weights[fit], misses[fit, :3]
-        wanted = np.zeros(count, bool)
-        wanted[corners] = True
-        if len(new := np.flatnonzero(wanted & pending)):
+        cells, mixing = _squares(signs, np.flatnonzero(pending), side)
+        misses = [values.take(cells, axis=0) - mixing @ values for values in inputs]
+        fit = np.flatnonzero(_are_as_interpolated(signs, cells, *misses))
+        if not len(fit):
+            continue
+        cells, mixing = cells[fit], mixing[fit]
+        corners = np.flatnonzero(np.bincount(mixing.indices))
+        if len(new := corners[pending[corners]]):
             settle(new, work_out(new))
-        if len(cells) and figures:
-            safe, found = _interpolated(figures, logs[:, 0], cells, _mixing(corners, weights, count), misses, signs.fineness)
-            safe &= pending[cells]
-            settle(cells[safe], {name: values[safe] for name, values in found.items()})
+        if figures:
+            # What goes with the power is interpolated as a share of it.
+            known = scaled({name: values[corners] for name, values in figures.items()}, np.exp(-ground[corners, 0]))
+            safe, found = _interpolated(known, mixing[:, corners], misses[0][fit], signs.fineness)
+            safe = np.flatnonzero(safe & pending[cells])
+            found = {name: values.take(safe, axis=0) for name, values in found.items()}
+            settle(cells[safe], scaled(found, np.exp(ground[cells[safe], 0])))
     if len(rest := np.flatnonzero(pending)):
         settle(rest, work_out(rest))
-    if os.environ.get("V"): print(count, len(rest))
     return figures
 
 
-def _squares(signs: Signs, cells: Array, side: int) -> tuple[Array, Array, Array]:
-    """Those of the cells that have four corners round them, with the corners and their weights [cell, corner]."""
+def _squares(signs: Signs, cells: Array, side: int) -> tuple[Array, csr_matrix]:
+    """Those of the cells that have four corners round them, and their bilinear weights on the block's cells."""
     row, column = signs.row - signs.row.min(), signs.column - signs.column.min()
     width = column.max() + 1
     index = np.full((row.max() + 1) * width, -1, np.int32)
@@ -82,11 +82,13 @@ def _squares(signs: Signs, cells: Array, side: int) -> tuple[Array, Array, Array
     rows, columns = (_either_side(axis[cells], axis.max(), side) for axis in (row, column))
     corners = np.stack([index[down * width + right] for down, _ in rows for right, _ in columns])
     weights = np.stack([down * right for _, down in rows for _, right in columns])
-    whole = (corners.min(axis=0) >= 0) & (weights.max(axis=0) < 1)
-    return cells[whole], corners.T[whole], weights.T[whole]
+    inside = (corners.min(axis=0) >= 0) & (weights.max(axis=0) < 1)
+    entries = weights.T[inside].ravel(), corners.T[inside].ravel(), np.arange(0, 4 * inside.sum() + 1, 4)
+    return cells[inside], csr_matrix(entries, (inside.sum(), len(row)))
 
 
 def _either_side(position: Array, last: int, side: int) -> list[tuple[Array, Array]]:
+    """Along one axis, the squares' edges before and after each position, with their weights."""
     every = np.arange(last + 1)
     before, after = every // side * side, np.minimum(-(-every // side) * side, last)
     before[-1] = last
@@ -94,39 +96,36 @@ def _either_side(position: Array, last: int, side: int) -> list[tuple[Array, Arr
     return [(before[position], 1 - part), (after[position], part)]
 
 
-def _mixing(corners: Array, weights: Array, count: int) -> csr_matrix:
-    starts = np.arange(0, corners.size + 1, 4, np.int32)
-    return csr_matrix((weights.ravel(), corners.ravel(), starts), (len(corners), count))
+def _are_as_interpolated(signs: Signs, cells: Array, ground: Array, seas: Array, gains: Array) -> Array:
+    """From the cells' misses. A band counts by its heights, offshore and here. A miss common to all is made good."""
+    offshore, here = np.sqrt(signs.flux, dtype=np.float32), np.sqrt(signs.gains.take(cells, axis=0))
+    shape = np.abs(gains - ground[:, :1])
+    return (
+        (np.einsum("cb,b->c", shape, offshore) <= _GAINS * offshore.sum())
+        & (np.einsum("cb,b->c", shape * here, offshore) <= _GAINS * np.einsum("cb,b->c", here, offshore))
+        & (np.einsum("ct,ct->c", seas, seas) < _SEAS**2)
+        & (np.abs(ground[:, 0]) < _POWER)
+        & (np.abs(ground[:, 1]) < _DEPTH)
+    )
 
 
-def _are_as_interpolated(signs: Signs, cells: Array, misses: Array) -> Array:
-    """A band counts by its heights, both offshore and here. A change common to all bands is made good later."""
-    offshore = np.sqrt(signs.flux).astype(np.float32)
-    here, shape = np.sqrt(signs.gains.take(cells, axis=0)), np.abs(misses[:, 3:] - misses[:, :1])
-    in_time = np.einsum("pb,b->p", shape, offshore) <= _GAINS * offshore.sum()
-    in_height = np.einsum("pb,b->p", shape * here, offshore) <= _GAINS * np.einsum("pb,b->p", here, offshore)
-    return in_time & in_height & (np.abs(misses[:, 0]) < _POWER) & (np.abs(misses[:, 1]) < _DEPTH)
-
-
-def _interpolated(figures: Figures, level: Array, cells: Array, mixing: csr_matrix, misses: Array, fineness: int) -> tuple[Array, Figures]:
-    """Which cells are safe, and the figures. Those that go with the power are interpolated as shares of it."""
-    is_corner = np.bincount(mixing.indices) > 0
-    corners, columns = np.flatnonzero(is_corner), (np.cumsum(is_corner, dtype=np.int32) - 1)[mixing.indices]
-    mixing = csr_matrix((mixing.data, columns, mixing.indptr), (len(cells), len(corners)))
-    known = scaled({name: values[corners] for name, values in figures.items()}, np.exp(-level[corners]))
+def _interpolated(known: Figures, mixing: csr_matrix, misses: Array, fineness: int) -> tuple[Array, Figures]:
+    """Which cells are safe, and their figures."""
 
     def deviation(values: Array) -> Array:
-        values = values.astype(float)
         return np.sqrt(np.maximum(mixing @ values**2 - (mixing @ values) ** 2, 0))
 
     found = {name: mixing @ values for name, values in known.items()}
-    # In the surf, power goes as depth^2.5 and exp(8·slope), and hardly follows the gain.
-    in_surf = np.clip(8 * (1 - found["kept"]), 0, 1)
-    safe = in_surf * (np.abs(misses) @ np.array([0.7, 2.5, 8], np.float32)) < _SURF * (1 + 3 * in_surf)
-    for name in {"kept", *PERCENTILE_BANDS} & set(known):
-        safe &= deviation(known[name]) <= _FIGURES / fineness * found[name]
-    if "direction" in known:
-        way = mixing @ np.exp(1j * np.radians(known["direction"].astype(float))) / (mixing @ np.ones(len(corners)))
-        found["direction"] = np.angle(way, deg=True) % 360
-        safe &= np.abs(way) > np.cos(np.radians(_DIRECTION))
-    return safe, scaled(found, np.exp(level[cells]))
+    # In the surf, power hardly follows the gain, and goes as depth^2.5 and exp(8·slope).
+    in_surf = np.minimum(8 * np.abs(1 - found["kept"]), 1)
+    safe = in_surf * np.einsum("ci,i->c", np.abs(misses), [0.7, 2.5, 8]) < _SURF * (1 + 3 * in_surf)
+    for name, values in known.items():
+        if name in ("kept", *PERCENTILE_BANDS):
+            safe &= deviation(values) <= _POWERS / fineness * found[name]
+        elif name == "rose":
+            east, north = (np.einsum("cs,s->c", values, part(np.radians(SECTORS))) for part in (np.sin, np.cos))
+            safe &= np.hypot(deviation(east), deviation(north)) <= _ROSES
+        elif np.isnan(values).any():
+            # The corners must agree on what is missing.
+            safe &= ~deviation(np.isnan(values) * 1.0).reshape(len(safe), -1).round(2).any(axis=1)
+    return safe, found

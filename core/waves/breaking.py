@@ -48,7 +48,7 @@ class SurfInverse:
         self._clear = ~is_shallow(te, depth) * np.float32(100)
 
     def deep_height(self, limit: Array, places: Array) -> Array:
-        """[place, period]: the deep-water height up to which the surf keeps a sea within a limit. Tiny if it never does."""
+        """[place, period]: the deep-water height up to which the surf holds a sea to a limit; tiny in deep water."""
         beyond_depth = np.maximum(np.exp(limit) - self._by_depth[places], np.float32(1e-12))
         in_surf = (np.log(beyond_depth) - self._of_height[places]) * np.float32(1 / (1 - _SURF_EXPONENT))
         at_peak = (limit - self._at_peak[places]) * np.float32(1 / (1 - _PEAK_EXPONENT))
