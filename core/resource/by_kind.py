@@ -26,14 +26,14 @@ _SLIGHT_LOSS = 0.001
 class FiguresByKind:
     def __init__(self, node: NodeClimate, request: Request) -> None:
         self._request, self._sample = request, node.sample(request.months, True)
-        self._kinds = KindSums(node, self._sample)
+        self._kinds, self._month_shares = KindSums(node, self._sample), node.month_shares(request.months)
 
     def figures(self, patch: Patch, refracted: Refracted) -> Figures:
         """Those of `Request.figures`, for the spectral power."""
         gains = refracted.gains(self._kinds.offshore.kinds, DEEP_SPEEDS, patch.depth)
         seas, months = KindArrivals(patch, gains, self._kinds), self._request.months
         arriving, kept = patch.monthly_power(), seas.unbroken[:, 0]
-        monthly, power = arriving * seas.unbroken[:, 1:], self._request.mean_of(patch.node, arriving) * kept
+        monthly, power = arriving * seas.unbroken[:, 1:], np.nan_to_num(arriving) @ self._month_shares * kept
         figures = {"power": power, "kept": kept, "outside": np.zeros_like(kept)}
         if self._request.monthly:
             return {**figures, "monthly": monthly}

@@ -32,17 +32,13 @@ class Request:
         """The mean offshore flux [period, sector]."""
         return np.einsum("m,mps->ps", node.month_shares(self.months), node.monthly_flux)
 
-    def mean_of(self, node: NodeClimate, monthly: Array) -> Array:
-        """From a figure [place, month]."""
-        return np.nan_to_num(monthly) @ node.month_shares(self.months)
-
     def figures(self, patch: Patch) -> Figures:
         """Besides the bands, "outside" is from `share_outside`, and "kept" from `_kept`."""
         seas, depth = patch.seas(self.months), patch.depth[:, None]
         shares, of_states = seas.sample.shares.astype(np.float32), self.formula.power(seas, depth)
         arriving, kept = patch.monthly_power(), _kept(seas, of_states, shares)
         monthly = arriving * _kept(seas, of_states, seas.sample.monthly_shares.astype(np.float32))
-        power = self.mean_of(patch.node, arriving) * kept
+        power = np.nan_to_num(arriving) @ patch.node.month_shares(self.months) * kept
         figures = {"power": power, "kept": kept, "outside": share_outside(self.formula, seas, depth, of_states)}
         if self.monthly:
             return {**figures, "monthly": monthly}

@@ -133,17 +133,16 @@ class _Block:
 
         fluxes = turned(self._fluxes, np.full(count, -_mean_bearing(self._north))).reshape(count, -1)
         bands = (fluxes.mean(axis=0)[:, None] + 1e-12) * _BANDS
-        probes = np.c_[fluxes.T, bands / bands.sum(axis=0)].astype(np.float32)
-        sums = product(self._gain.reshape(len(weights), -1), probes)
+        gains = product(self._gain.reshape(len(weights), -1), (bands / bands.sum(axis=0)).astype(np.float32))
         row, column = np.divmod(self._cells, self._job.climate.grid.columns)
         return Signs(
             row=row,
             column=column,
-            power=np.einsum("cn,cn->c", sums[:, :count], weights),
+            power=np.einsum("cb,cb->c", gains, product(weights, (fluxes @ _BANDS).astype(np.float32))),
             depth=self._depth,
             slope=np.minimum(self._slope, STEEPEST_SEABED),
             seas=product(weights, traits),
-            gains=sums[:, count:].copy(),
+            gains=gains,
             flux=bands.sum(axis=0),
             fineness=fineness,
         )

@@ -19,7 +19,9 @@ from .figures import PERCENTILE_BANDS, Figures, fill, scaled
 _SIDES = (12, 4, 2)
 
 # How far a cell may be from what its corners interpolate to, as a share.
-_POWER, _DEPTH, _GAINS, _SEAS, _SURF = 0.02, 0.008, 0.006, 0.002, 0.001
+_POWER, _DEPTH, _SEAS, _SURF = 0.03, 0.01, 0.002, 0.001
+# Its gains may miss by more where they are even, since the misses then cancel.
+_GAINS_IN_SHELTER, _GAINS_IN_THE_OPEN, _GAINS_TIMES_SCATTER = 0.005, 0.012, 0.004
 # How far the corners' powers and roses may lie apart, as a standard deviation.
 _POWERS, _ROSES = 0.06, 0.04
 
@@ -51,10 +53,11 @@ def thinned(signs: Signs, work_out: Callable[[Array], Figures]) -> Figures:
 
     ground = np.column_stack([np.log(signs.power + 1e-20), np.log(signs.depth), signs.slope]).astype(np.float32)
     inputs = ground, signs.seas, np.log(signs.gains + np.float32(1e-6))
+    slack = _slack(inputs[2], signs.flux)
     for side in _SIDES:
         cells, mixing = _squares(signs, np.flatnonzero(pending), side)
         misses = [values.take(cells, axis=0) - mixing @ values for values in inputs]
-        fit = np.flatnonzero(_are_as_interpolated(signs, cells, *misses))
+        fit = np.flatnonzero(_are_as_interpolated(signs, cells, slack[cells], *misses))
         if not len(fit):
             continue
         cells, mixing = cells[fit], mixing[fit]
@@ -96,13 +99,19 @@ def _either_side(position: Array, last: int, side: int) -> list[tuple[Array, Arr
     return [(before[position], 1 - part), (after[position], part)]
 
 
-def _are_as_interpolated(signs: Signs, cells: Array, ground: Array, seas: Array, gains: Array) -> Array:
+def _slack(log_gains: Array, flux: Array) -> Array:
+    shares = (flux / flux.sum()).astype(np.float32)
+    variance = np.einsum("cb,cb,b->c", log_gains, log_gains, shares) - np.einsum("cb,b->c", log_gains, shares) ** 2
+    return np.clip(_GAINS_TIMES_SCATTER / np.sqrt(np.maximum(variance, 1e-6)), _GAINS_IN_SHELTER, _GAINS_IN_THE_OPEN)
+
+
+def _are_as_interpolated(signs: Signs, cells: Array, slack: Array, ground: Array, seas: Array, gains: Array) -> Array:
     """From the cells' misses. A band counts by its heights, offshore and here. A miss common to all is made good."""
     offshore, here = np.sqrt(signs.flux, dtype=np.float32), np.sqrt(signs.gains.take(cells, axis=0))
     shape = np.abs(gains - ground[:, :1])
     return (
-        (np.einsum("cb,b->c", shape, offshore) <= _GAINS * offshore.sum())
-        & (np.einsum("cb,b->c", shape * here, offshore) <= _GAINS * np.einsum("cb,b->c", here, offshore))
+        (np.einsum("cb,b->c", shape, offshore) <= slack * offshore.sum())
+        & (np.einsum("cb,b->c", shape * here, offshore) <= slack * np.einsum("cb,b->c", here, offshore))
         & (np.einsum("ct,ct->c", seas, seas) < _SEAS**2)
         & (np.abs(ground[:, 0]) < _POWER)
         & (np.abs(ground[:, 1]) < _DEPTH)

@@ -49,7 +49,7 @@ class SurfInverse:
 
     def deep_height(self, limit: Array, places: Array) -> Array:
         """[place, period]: the deep-water height up to which the surf holds a sea to a limit; tiny in deep water."""
-        beyond_depth = np.maximum(np.exp(limit) - self._by_depth[places], np.float32(1e-12))
+        beyond_depth = np.clip(np.exp(limit) - self._by_depth[places], 1e-12, 1e12)
         in_surf = (np.log(beyond_depth) - self._of_height[places]) * np.float32(1 / (1 - _SURF_EXPONENT))
         at_peak = (limit - self._at_peak[places]) * np.float32(1 / (1 - _PEAK_EXPONENT))
         return np.maximum(in_surf, np.minimum(at_peak, limit - self._floor)) - self._clear[places]
