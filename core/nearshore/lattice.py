@@ -17,7 +17,7 @@ class Lattice:
     """The points of depth and slope that surround some places, and each place's bilinear weights on them."""
 
     def __init__(self, depth: Array, slope: Array, sample: Sample) -> None:
-        fineness = _fineness(sample)
+        fineness = fineness_for(sample)
         depth_step, slope_steps = _LOG_DEPTH_STEP / fineness, _SLOPE_STEPS * fineness
         # Where nothing can break, the slope does not matter.
         slope = np.minimum(slope, STEEPEST_SEABED) * is_shallow(sample.te.max(), depth)
@@ -35,7 +35,7 @@ class Lattice:
         around = np.zeros((occupied[-1] + 1, len(steps)), np.int32)
         around[occupied] = np.searchsorted(points, occupied[:, None] + steps)
         weights = np.stack([down * up for down in (1 - deeper, deeper) for up in (1 - steeper, steeper)], axis=1)
-        starts = np.arange(0, weights.size + 1, len(steps), np.int32)
+        starts = np.arange(0, weights.size + 1, len(steps), dtype=np.int32)
         self._weights = csr_matrix((weights.ravel(), around.take(corner, axis=0).ravel(), starts))
 
     def at_places(self, figures: dict[str, Array]) -> dict[str, Array]:
@@ -46,7 +46,7 @@ class Lattice:
         return {name: part if table.ndim > 1 else part[:, 0] for (name, table), part in zip(figures.items(), parts)}
 
 
-def _fineness(sample: Sample) -> int:
+def fineness_for(sample: Sample) -> int:
     """Each state puts a kink where it starts to break. Many states smooth them out; a few need closer points."""
     energy = sample.shares * sample.hm0**2
     return int(np.clip(np.ceil(30 * energy.max() / (energy.sum() + 1e-30)), 1, _FINEST))
