@@ -52,7 +52,7 @@ class Variable:
 def _sea_state(prefix: str, dimensions: tuple[str, ...], of: str) -> dict[str, Variable]:
     return {
         f"{prefix}_hm0": Variable(dimensions, "i2", "m", f"significant height of {of}", 0.001),
-        f"{prefix}_te": Variable(dimensions, "i2", "s", f"energy period of {of}", 0.05),
+        f"{prefix}_te": Variable(dimensions, "i2", "s", f"energy period of {of}", 0.02),
         f"{prefix}_direction": Variable(dimensions, "i2", "degree", f"direction (from, true) of {of}", 1),
     }
 
