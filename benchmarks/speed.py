@@ -1,6 +1,6 @@
 """The tables of docs/speed.md: `python3 run bench [climate] [real] [map] [refraction] [extremes] [scale]`.
 
-The synthetic hindcasts and the other tools are kept in .run/bench/ for the next run, and take some 6 GB.
+The synthetic hindcasts and the other tools are kept in .run/bench/ for the next run, and take 7 GB.
 """
 
 from __future__ import annotations
@@ -11,12 +11,14 @@ import os
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import distributed
 import extremes
 import netCDF4
 import power_map
@@ -27,7 +29,9 @@ from hindcasts import SCALES, write_hindcast
 KEPT = ROOT / ".run" / "bench"
 PEERS = ("wavespectra>=4,<5", "mhkit[wave]>=1,<2")
 YEAR = 2922  # three-hourly steps
-REAL = {"era5-colombia": ("swh", "mwp", "mwd"), "ww3-iroise": ("hs", "t0m1", "dir", "spr", "fp", "dpt")}
+IROISE = ["hs", "t0m1", "dir", "spr", "fp", "dpt", "uwnd", "vwnd"]
+IROISE += [f"{name}{number}" for name in ("phs", "ptp", "pdir") for number in range(3)]
+REAL = {"era5-colombia": ("swh", "mwp", "mwd"), "ww3-iroise": IROISE}
 
 Row = tuple[str, float, str, float]  # the work and its seconds; the other way and its seconds
 
@@ -93,6 +97,7 @@ def beside_scipy() -> Iterator[Row]:
 @dataclass(frozen=True)
 class Cost:
     seconds: float
+    cpu_seconds: float
     gigabytes: float
     nodes: int
     steps: int
@@ -102,13 +107,14 @@ class Cost:
 def cost(parameters: dict[str, Any]) -> Cost:
     """In a process of its own, so that the peak memory is this case's."""
     start()
-    seconds = quickest(lambda: support.climate(**parameters), 1)
+    began = time.process_time()
+    seconds = quickest(lambda: support.climate(**parameters), 1), time.process_time() - began
     path = Path(parameters.get("name", "climate.nc"))
     with netCDF4.Dataset(path) as stored:
         sizes = [len(stored.dimensions[name]) for name in ("node", "step")]
     # The peak that getrusage reports can be the parent's.
     peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
-    return Cost(seconds, int(peak.split()[1]) / 1e6, *sizes, path.stat().st_size)
+    return Cost(*seconds, int(peak.split()[1]) / 1e6, *sizes, path.stat().st_size)
 
 
 def scale() -> None:
@@ -122,19 +128,25 @@ def scale() -> None:
         "global half-degree, 1 year": {"waves": hindcast(361, 720, YEAR - 2)},
         "an `EXTENT` of 10 × 10, chunked by point": {"waves": by_point, "EXTENT": corner},
     }
-    print("\n| `waveclimate` of | million sea states | seconds | peak GB | kB a cell: climate | record |")
-    print("|---|---|---|---|---|---|")
+    print("\n| `waveclimate` of | million sea states | seconds | CPU seconds | peak GB | kB a cell: climate | record |")
+    print("|---|---|---|---|---|---|---|")
     for title, parameters in cases.items():
-        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
-            found = process.submit(cost, parameters).result()
-        files = sorted(parameters["waves"].glob("*.nc")) or sorted(long.iterdir())
-        with netCDF4.Dataset(files[0]) as first:
-            record = found.steps * files[0].stat().st_size / first["hs"].size
-        print(
-            f"| {title} | {found.nodes * found.steps / 1e6:,.0f} | {found.seconds:.1f} | {found.gigabytes:.1f} | "
-            f"{found.bytes / found.nodes / 1e3:.0f} | {record / 1e3:.0f} |",
-            flush=True,
-        )
+        print_cost(title, parameters)
+    options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
+    with distributed.LocalCluster(**options) as cluster:
+        parameters = {"waves": long, "END": "1984-12-31", "SCHEDULER": cluster.scheduler_address}
+        print_cost("80 × 80, 4 years, on two Dask workers; CPU and memory are the client's", parameters)
+
+
+def print_cost(title: str, parameters: dict[str, Any]) -> None:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        found = process.submit(cost, parameters).result()
+    file = min(parameters["waves"].glob("*.nc"), default=parameters["waves"])
+    with netCDF4.Dataset(file) as sample:
+        record = found.steps * file.stat().st_size / sample["hs"].size
+    times = f"{figure(found.seconds)} | {figure(found.cpu_seconds)}"
+    sizes = f"{found.gigabytes:.1f} | {found.bytes / found.nodes / 1e3:.0f} | {record / 1e3:.0f}"
+    print(f"| {title} | {figure(found.nodes * found.steps / 1e6)} | {times} | {sizes} |", flush=True)
 
 
 def figure(number: float) -> str:
