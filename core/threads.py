@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
+from concurrent.futures import ThreadPoolExecutor
 from typing import TypeVar
 
 import numpy as np
@@ -15,25 +15,34 @@ from .arrays import Array
 Task = TypeVar("Task")
 Result = TypeVar("Result")
 
-_MOST_THREADS = 4
+# Each takes up to a few hundred megabytes, and files are read by one at a time.
+THREADS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 4)
+
 _SINGLE_THREADED = 260_000  # multiplications, up to which OpenBLAS starts no threads
 
 
 def in_threads(work: Callable[[Task], Result], tasks: Iterable[Task], worthwhile: bool = True) -> Iterator[Result]:
     """The results in order. The tasks are drawn in the calling thread, a few ahead, so they may read files."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    threads = min(cores, _MOST_THREADS) if worthwhile else 1
-    if threads == 1:
+    if THREADS == 1 or not worthwhile:
         yield from map(work, tasks)
         return
-    with ThreadPoolExecutor(threads) as pool:
-        waiting: deque[Future[Result]] = deque()
-        for task in tasks:
-            waiting.append(pool.submit(work, task))
-            if len(waiting) > 4 * threads:
-                yield waiting.popleft().result()
-        for future in waiting:
+    pool = ThreadPoolExecutor(THREADS)
+    try:
+        for future in ahead((pool.submit(work, task) for task in tasks), 4 * THREADS):
             yield future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def ahead(started: Iterable[Task], most: int) -> Iterator[Task]:
+    """Start only so many before the first is taken, so that results do not pile up."""
+    waiting: deque[Task] = deque()
+    for task in started:
+        waiting.append(task)
+        if len(waiting) >= most:
+            yield waiting.popleft()
+    while waiting:
+        yield waiting.popleft()
 
 
 def product(left: Array, right: Array) -> Array:

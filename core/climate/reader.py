@@ -207,9 +207,12 @@ class Climate:
 
     def at_nodes(self, name: str, nodes: Array) -> Array:
         """A variable whose last dimension is the node, at these rising nodes."""
-        groups = [nodes[batch] for batch in runs(nodes // _NODES_AT_ONCE)]
-        parts = [self.read(name, (..., slice(group[0], group[-1] + 1)))[..., group - group[0]] for group in groups]
-        return np.concatenate(parts, axis=-1)
+        parts = []
+        for group in (nodes[batch] for batch in runs(nodes // _NODES_AT_ONCE)):
+            # Each node's values lie together, as they are used.
+            by_node = np.moveaxis(self.read(name, (..., slice(group[0], group[-1] + 1))), -1, 0)
+            parts.append(by_node.take(group - group[0], axis=0))
+        return np.moveaxis(np.concatenate(parts), 0, -1)
 
     def nodes(self, nodes: Array, history: bool = False) -> Iterator[NodeClimate]:
         """The climates of these rising nodes; with `history`, also their days and their months of each year."""

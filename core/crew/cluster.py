@@ -19,8 +19,9 @@ from typing import Any
 
 from ..errors import FileError, SettingError, WaveAtlasError
 from ..run import Run
+from ..threads import ahead
 from . import worker
-from .jobs import Job, Parts, Work, ahead
+from .jobs import Job, Parts, Work
 
 _CONNECT_SECONDS, _ANSWER_SECONDS, _POLL_SECONDS = 5, 60, 0.1
 _SECONDS_WITHOUT_WORKERS = 20  # enough for a killed one to be started again

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import threading
 from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, wait
@@ -11,11 +10,9 @@ from typing import Any
 
 from ..errors import CancelledError
 from ..run import Run
-from .jobs import Job, Parts, Work, ahead
+from ..threads import THREADS, ahead
+from .jobs import Job, Parts, Work
 from .shelf import Shelf
-
-# Each takes a few hundred megabytes, and files are read by one at a time.
-THREADS = min(os.cpu_count() or 1, 4)
 
 _POLL_SECONDS = 0.1
 

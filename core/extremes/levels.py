@@ -9,12 +9,13 @@ from ..climate.reader import Climate
 from ..errors import SettingError, ShortRecordError
 from ..output.raster import Map
 from ..run import Run
+from ..threads import in_threads
 from .caveats import state_method, state_quality
 from .estimate import Estimate
 from .methods import METHODS, QUALITY_FLAGS
 from .plan import Plan, make_plan
 
-_CELLS_AT_ONCE = 1024  # fewer where every day is fitted, so that Cancel still answers
+_CELLS_AT_ONCE = 512  # fewer where every day is fitted, so that Cancel still answers
 
 
 def extremes_map(
@@ -30,15 +31,20 @@ def extremes_map(
     cells = cells[np.argsort(climate.links.indices[climate.links.indptr[cells]], kind="stable")]
     bands: dict[str, Array] = {}
     dry = 0
-    for batch in batches(len(cells), _CELLS_AT_ONCE // (4 if plan.method == "daily-gev" else 1)):
-        part = run.part(batch.start / len(cells), batch.stop / len(cells))
-        part.advance(0)
-        estimate = Estimate(climate, cells[batch], plan, part)
-        for name, values in _bands(estimate, plan).items():
+    parts = list(batches(len(cells), _CELLS_AT_ONCE // (2 if plan.method == "daily-gev" else 1)))
+
+    def estimated(batch: slice) -> tuple[dict[str, Array], int]:
+        estimate = Estimate(climate, cells[batch], plan, run.part(batch.start / len(cells), batch.stop / len(cells)))
+        return _bands(estimate, plan), estimate.dry.sum()
+
+    fits = not plan.method.startswith("most-probable")  # these report their own progress, so they take turns
+    for batch, (found, dry_cells) in zip(parts, in_threads(estimated, parts, worthwhile=fits)):
+        run.advance(batch.stop / len(cells))
+        for name, values in found.items():
             if name not in bands:
                 bands[name] = np.full(climate.grid.size, np.nan, np.float32)
             bands[name][cells[batch]] = values
-        dry += estimate.dry.sum()
+        dry += dry_cells
 
     quality = bands["quality"][np.isfinite(bands["quality"])]
     _state_gaps(climate, len(quality), len(cells) - len(quality) - dry, dry, run)
