@@ -22,7 +22,7 @@ from .local import Ground, weighted
 from .offshore import DEEP_SPEEDS, Offshore
 from .refracted import Gains
 
-_STATES_TO_A_KIND, _SPARE_STATES = 2, 200
+_STATES_TO_A_KIND, _SPARE_STATES = 2, 300
 _POWERS = (PERIODS ** np.arange(3)[:, None]).astype(np.float32)
 
 

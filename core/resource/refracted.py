@@ -144,6 +144,7 @@ class _Block:
             seas=product(weights, traits),
             gains=gains,
             flux=bands.sum(axis=0),
+            bearing=np.radians(np.tile(SECTORS[1::3], len(TRANSFER_PERIODS) // 3)),
             fineness=fineness,
         )
 

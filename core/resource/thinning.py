@@ -13,13 +13,14 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..arrays import Array
+from ..threads import product
 from ..waves.directions import SECTORS
 from .figures import PERCENTILE_BANDS, Figures, fill, scaled
 
 _SIDES = (12, 4, 2)
 
 # How far a cell may be from what its corners interpolate to, as a share.
-_POWER, _DEPTH, _SEAS, _SURF = 0.03, 0.01, 0.002, 0.001
+_POWER, _DEPTH, _SEAS, _SURF, _TURN = 0.03, 0.01, 0.002, 0.001, 0.0015
 # Its gains may miss by more where they are even, since the misses then cancel.
 _GAINS_IN_SHELTER, _GAINS_IN_THE_OPEN, _GAINS_TIMES_SCATTER = 0.005, 0.012, 0.004
 # How far the corners' powers and roses may lie apart, as a standard deviation.
@@ -38,6 +39,7 @@ class Signs:
     seas: Array  # [cell, trait] of its nodes' waves, blended
     gains: Array  # [cell, band of periods and sectors]
     flux: Array  # [band] offshore
+    bearing: Array  # [band] in radians
     fineness: int  # as for a `Lattice`
 
 
@@ -107,11 +109,15 @@ def _slack(log_gains: Array, flux: Array) -> Array:
 
 def _are_as_interpolated(signs: Signs, cells: Array, slack: Array, ground: Array, seas: Array, gains: Array) -> Array:
     """From the cells' misses. A band counts by its heights, offshore and here. A miss common to all is made good."""
-    offshore, here = np.sqrt(signs.flux, dtype=np.float32), np.sqrt(signs.gains.take(cells, axis=0))
-    shape = np.abs(gains - ground[:, :1])
+    offshore, local = np.sqrt(signs.flux, dtype=np.float32), signs.gains.take(cells, axis=0)
+    gains = gains - ground[:, :1]
+    here, shape = np.sqrt(local), np.abs(gains)
+    ways = np.stack([signs.flux * part(signs.bearing) for part in (np.sin, np.cos)], axis=1).astype(np.float32)
+    turn = np.hypot(*product(gains * local, ways).T)
     return (
         (np.einsum("cb,b->c", shape, offshore) <= slack * offshore.sum())
         & (np.einsum("cb,b->c", shape * here, offshore) <= slack * np.einsum("cb,b->c", here, offshore))
+        & (turn <= _TURN * np.einsum("cb,b->c", local, signs.flux.astype(np.float32)))
         & (np.einsum("ct,ct->c", seas, seas) < _SEAS**2)
         & (np.abs(ground[:, 0]) < _POWER)
         & (np.abs(ground[:, 1]) < _DEPTH)

@@ -126,7 +126,7 @@ def test_thinning_spares_smooth_water_and_finds_a_single_odd_cell():
         asked.extend(cells)
         return {name: values[cells] for name, values in truth.items()}
 
-    signs = thinning.Signs(row, column, power, depth, 0 * depth, seas, gains, np.ones(3), 1)
+    signs = thinning.Signs(row, column, power, depth, 0 * depth, seas, gains, np.ones(3), np.arange(3), 1)
     found = thinning.thinned(signs, work_out)
     assert {rock, shadow, other_node} <= set(asked)
     assert len(set(asked)) == len(asked) < 100
