@@ -1,6 +1,6 @@
 """The power map of a million cells, beside writing it: `python3 run python benchmarks/power_map.py [FOLDER]`.
 
-Making the refracted climate takes about five minutes. With a folder, the climates are kept there for the next run.
+Making the refracted climate takes a few minutes. With a folder, the climates are kept there for the next run.
 """
 
 from __future__ import annotations

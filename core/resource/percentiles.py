@@ -117,7 +117,7 @@ def search(below: Below, places: Array, score: Array, level: Array, deviation: A
         step = np.clip(miss * deviation, -2, 2)
         found[left] = np.where((tried + step < low) | (tried + step > high), (low + high) / 2, tried + step)
         # A secant across a cliff gives a small step, however far there is to go.
-        unsure = (np.abs(step) > _CLOSE) | (np.abs(miss) > _CLOSE_SCORE)
+        unsure = (np.abs(step) > np.where(moved > 0, 3 * _CLOSE, _CLOSE)) | (np.abs(miss) > _CLOSE_SCORE)
         going = np.flatnonzero(unsure & (high - low > 1.5 * _STEP))
         found[left[going]] = np.clip(found[left[going]], low[going] + _STEP, high[going] - _STEP)
         left, low, high, last, last_miss, deviation = (

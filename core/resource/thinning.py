@@ -20,11 +20,13 @@ from .figures import PERCENTILE_BANDS, Figures, fill, scaled
 _SIDES = (12, 4, 2)
 
 # How far a cell may be from what its corners interpolate to, as a share.
-_POWER, _DEPTH, _SEAS, _SURF, _TURN = 0.03, 0.01, 0.002, 0.001, 0.0015
+_POWER, _DEPTH, _SEAS, _SURF, _TURN = 0.03, 0.01, 0.002, 0.001, 0.0025
 # Its gains may miss by more where they are even, since the misses then cancel.
 _GAINS_IN_SHELTER, _GAINS_IN_THE_OPEN, _GAINS_TIMES_SCATTER = 0.005, 0.012, 0.004
 # How far the corners' powers and roses may lie apart, as a standard deviation.
 _POWERS, _ROSES = 0.06, 0.04
+_MOSTLY_BROKEN = 0.3  # of the power is left
+_SURF_AT_THE_SHORE = 0.3  # m: the depth that stands for the height which is left there
 
 
 @dataclass(frozen=True)
@@ -55,6 +57,8 @@ def thinned(signs: Signs, work_out: Callable[[Array], Figures]) -> Figures:
 
     ground = np.column_stack([np.log(signs.power + 1e-20), np.log(signs.depth), signs.slope]).astype(np.float32)
     inputs = ground, signs.seas, np.log(signs.gains + np.float32(1e-6))
+    # The level of waves that the depth limits: of their height squared, times their speed.
+    depth_limited = (2 * np.log(signs.depth + _SURF_AT_THE_SHORE) + ground[:, 1] / 2).astype(np.float32)
     slack = _slack(inputs[2], signs.flux)
     for side in _SIDES:
         cells, mixing = _squares(signs, np.flatnonzero(pending), side)
@@ -66,13 +70,16 @@ def thinned(signs: Signs, work_out: Callable[[Array], Figures]) -> Figures:
         corners = np.flatnonzero(np.bincount(mixing.indices))
         if len(new := corners[pending[corners]]):
             settle(new, work_out(new))
-        if figures:
-            # What goes with the power is interpolated as a share of it.
-            known = scaled({name: values[corners] for name, values in figures.items()}, np.exp(-ground[corners, 0]))
-            safe, found = _interpolated(known, mixing[:, corners], misses[0][fit], signs.fineness)
-            safe = np.flatnonzero(safe & pending[cells])
-            found = {name: values.take(safe, axis=0) for name, values in found.items()}
-            settle(cells[safe], scaled(found, np.exp(ground[cells[safe], 0])))
+        for level, broken in ((ground[:, 0], False), (depth_limited, True)):
+            # What goes with the power is interpolated as a share of the level.
+            tried = np.flatnonzero(pending[cells])
+            if figures and len(tried):
+                some, near = mixing[tried], cells[tried]
+                corners = np.flatnonzero(np.bincount(some.indices))
+                known = scaled({name: values[corners] for name, values in figures.items()}, np.exp(-level[corners]))
+                safe, found = _interpolated(known, some[:, corners], misses[0][fit[tried]], signs.fineness, broken)
+                found = {name: values[safe] for name, values in found.items()}
+                settle(near[safe], scaled(found, np.exp(level[near[safe]])))
     if len(rest := np.flatnonzero(pending)):
         settle(rest, work_out(rest))
     return figures
@@ -113,29 +120,34 @@ def _are_as_interpolated(signs: Signs, cells: Array, slack: Array, ground: Array
     gains = gains - ground[:, :1]
     here, shape = np.sqrt(local), np.abs(gains)
     ways = np.stack([signs.flux * part(signs.bearing) for part in (np.sin, np.cos)], axis=1).astype(np.float32)
-    turn = np.hypot(*product(gains * local, ways).T)
+    (east, north), (more_east, more_north) = (product(values, ways).T for values in (local, gains * local))
     return (
         (np.einsum("cb,b->c", shape, offshore) <= slack * offshore.sum())
         & (np.einsum("cb,b->c", shape * here, offshore) <= slack * np.einsum("cb,b->c", here, offshore))
-        & (turn <= _TURN * np.einsum("cb,b->c", local, signs.flux.astype(np.float32)))
+        & (np.abs(more_east * north - more_north * east) <= _TURN * (east**2 + north**2))
         & (np.einsum("ct,ct->c", seas, seas) < _SEAS**2)
         & (np.abs(ground[:, 0]) < _POWER)
         & (np.abs(ground[:, 1]) < _DEPTH)
     )
 
 
-def _interpolated(known: Figures, mixing: csr_matrix, misses: Array, fineness: int) -> tuple[Array, Figures]:
-    """Which cells are safe, and their figures."""
+def _interpolated(
+    known: Figures, mixing: csr_matrix, misses: Array, fineness: int, broken: bool
+) -> tuple[Array, Figures]:
+    """Which cells are safe, and their figures. `broken` tells that the level is that of depth-limited waves."""
 
     def deviation(values: Array) -> Array:
         return np.sqrt(np.maximum(mixing @ values**2 - (mixing @ values) ** 2, 0))
 
     found = {name: mixing @ values for name, values in known.items()}
-    # In the surf, power hardly follows the gain, and goes as depth^2.5 and exp(8·slope).
+    # In the surf, power hardly follows the gain, and goes as depth^2.5 and exp(8·slope). The level allows for some.
     in_surf = np.minimum(8 * np.abs(1 - found["kept"]), 1)
-    safe = in_surf * np.einsum("ci,i->c", np.abs(misses), [0.7, 2.5, 8]) < _SURF * (1 + 3 * in_surf)
+    off = np.einsum("ci,i->c", np.abs(misses), [0.3, 0.5, 8] if broken else [0.7, 2.5, 8])
+    safe = in_surf * off < _SURF * (1 + 3 * in_surf)
+    if broken:
+        safe &= found["kept"] < _MOSTLY_BROKEN
     for name, values in known.items():
-        if name in ("kept", *PERCENTILE_BANDS):
+        if name in ("power", *PERCENTILE_BANDS):
             safe &= deviation(values) <= _POWERS / fineness * found[name]
         elif name == "rose":
             east, north = (np.einsum("cs,s->c", values, part(np.radians(SECTORS))) for part in (np.sin, np.cos))
