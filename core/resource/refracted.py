@@ -31,8 +31,8 @@ _SMALLEST_BLOCK, _LARGEST_BLOCK, _BLOCKS_HELD = 8192, 65_536, 3
 _PATCH_BY_KIND, _PATCH_BY_STATE, _CELLS_AT_ONCE = 768, 128, 2048
 # Sums by kind pay for a node with this many cells times states, and thinning for this many cells to each node.
 _LEAST_BY_KIND, _LEAST_TO_THIN = 150_000, 1000
-# So few refracted cells take only seconds state by state.
-_SMALL_MAP = 2000
+# So few refracted cells take only seconds state by state. So few states leave gaps, which make percentiles touchy.
+_SMALL_MAP, _FEW_STATES = 2000, 800
 # The cells of a patch have the same true north within this many degrees.
 _NORTH_STEP = 0.5
 
@@ -78,7 +78,7 @@ class _Job:
     def by_kind(self, number: int, node: NodeClimate) -> FiguresByKind | None:
         """None if the node is to be worked out state by state."""
         states = len(node.sample(self.request.months, True).hm0)
-        if not self._may_sum or self._fed[number] * states < _LEAST_BY_KIND:
+        if not self._may_sum or states < _FEW_STATES or self._fed[number] * states < _LEAST_BY_KIND:
             return None
         with self._lock:
             if node not in self._by_kind:

@@ -20,7 +20,7 @@ from .figures import PERCENTILE_BANDS, Figures, fill, scaled
 _SIDES = (12, 4, 2)
 
 # How far a cell may be from what its corners interpolate to, as a share.
-_POWER, _DEPTH, _SEAS, _SURF, _TURN = 0.03, 0.01, 0.002, 0.001, 0.0025
+_POWER, _DEPTH, _SEAS, _SURF, _TURN = 0.03, 0.01, 0.002, 0.001, 0.0015
 # Its gains may miss by more where they are even, since the misses then cancel.
 _GAINS_IN_SHELTER, _GAINS_IN_THE_OPEN, _GAINS_TIMES_SCATTER = 0.005, 0.012, 0.004
 # How far the corners' powers and roses may lie apart, as a standard deviation.

@@ -70,7 +70,7 @@ def assert_close(result, cells, full):
     for name in ("hm0", "te"):
         assert error(name).max() < 0.005
     for name in (*PERCENTILE_BANDS, "power_cov", "spectral_width", "directionality"):
-        assert error(name).max() < 0.02
+        assert error(name).max() < 0.02, name
     # Where two directions carry the same power, either may be given.
     turn = np.abs((result.bands["direction"].ravel()[cells] - full["direction"] + 180) % 360 - 180)
     assert np.mean(turn < 0.5) > 0.99
