@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -59,7 +60,7 @@ def _timed(nearshore: str, climate: Path) -> tuple[float, float]:
         make_climate(nearshore, str(climate))
     output = Path("power.tif").absolute()
     ours = _quickest(lambda: support.run("powerdensity", CLIMATE=climate, OUTPUT=output))
-    result = read_map(output, "power", "powerdensity")
+    result = replace(read_map(output, "power", "powerdensity"), tags={})  # its provenance has them all
 
     def write() -> None:
         with Staging() as staging:
