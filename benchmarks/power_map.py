@@ -1,6 +1,6 @@
 """The power map of a million cells, beside writing it: `python3 run python benchmarks/power_map.py [FOLDER]`.
 
-Making the refracted climate takes about five minutes. With a folder, the climates are kept there for the next run.
+Making the refracted climate takes a few minutes. With a folder, the climates are kept there for the next run.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -59,7 +60,7 @@ def _timed(nearshore: str, climate: Path) -> tuple[float, float]:
         make_climate(nearshore, str(climate))
     output = Path("power.tif").absolute()
     ours = _quickest(lambda: support.run("powerdensity", CLIMATE=climate, OUTPUT=output))
-    result = read_map(output, "power", "powerdensity")
+    result = replace(read_map(output, "power", "powerdensity"), tags={})  # its provenance has them all
 
     def write() -> None:
         with Staging() as staging:
