@@ -53,7 +53,8 @@ def _arrows(lines: Any, power: Any) -> Any:
     rows = ",".join(f"({row.direction:.1f},{row.power:.4g},'{row.geometry.wkt}')" for row in lines.itertuples())
     source = qgis.QgsVirtualLayerDefinition()
     columns = "CAST(column1 AS REAL) AS direction, CAST(column2 AS REAL) AS power, GeomFromText(column3) AS geometry"
-    source.setQuery(f"SELECT {columns} FROM (VALUES {rows})")  # nosec B608: only numbers
+    # The rows hold only numbers.
+    source.setQuery(f"SELECT {columns} FROM (VALUES {rows})")  # nosec B608
     source.setGeometryField("geometry")
     source.setGeometryWkbType(qgis.Qgis.WkbType.LineString)
     options = qgis.QgsVectorLayer.LayerOptions()

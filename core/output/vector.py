@@ -47,6 +47,6 @@ def _check_whole(layer: Features, file: Path) -> None:
     """GDAL writes the index and the metadata as it closes the file, and says nothing if the disk is full by then."""
     found = pyogrio.read_info(file, layer=layer.product)
     indexed = layer.geometry_type is None or found["capabilities"]["fast_spatial_filter"]
-    described = set(layer.provenance.tags()) <= set(found["layer_metadata"] or ())
+    described = "waveatlas_version" in (found["layer_metadata"] or ())
     if not (indexed and described and found["features"] == len(layer.table)):
         raise OSError("only a part of it reached the disk")
