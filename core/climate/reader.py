@@ -12,7 +12,7 @@ import numpy as np
 from pyproj import CRS
 from scipy.sparse import csc_matrix, csr_matrix
 
-from ..arrays import Array, runs
+from ..arrays import Array, batches, runs
 from ..errors import FileError
 from ..geo.grid import Grid
 from ..geo.sampling import has_weights
@@ -23,12 +23,16 @@ from ..seasons import calendar_month
 from ..waves.constants import DEEP_WATER
 from ..waves.directions import SECTORS
 from ..waves.spectra import Shape
-from .layout import FORMAT, FORMAT_VERSION, PEAK_VARIABLES, VARIABLES, WIDTH_VARIABLES
+from .layout import COLUMNS, FORMAT, FORMAT_VERSION, TABLE_DIMENSIONS, VARIABLES, stored_name
 from .node import NodeClimate, Spectrum
+from .systems import systems_of
+from .table import Table
 from .transfer import TRANSFER_PERIODS, Transfer
 
-_NODES_AT_ONCE = 256
+_NODES_AT_ONCE = 128
 _CELLS_AT_ONCE = 2048
+_TRANSFER_CACHE_BYTES = 1_400_000
+_ALL = slice(None)
 _SERIES = (("day", "node"), ("month", "node"))
 _MAKE_ONE = "Choose a file made by the Wave climate algorithm"
 
@@ -78,8 +82,14 @@ class Climate:
         left, dx, _, top, _, dy = map(float, dataset["crs"].GeoTransform.split())
         self.grid = Grid(CRS(dataset["crs"].crs_wkt), left, top, dx, -dy, *dataset["depth"].shape)
         self._starts = {
-            table: np.r_[0, np.cumsum(dataset[f"{table}_count"][:])] for table in ("system", "state", "link")
+            rows: np.r_[0, np.cumsum(dataset[f"{rows}_count"][:], dtype=np.int64)]
+            for rows in (*TABLE_DIMENSIONS, "link")
+            if self.has(f"{rows}_count")
         }
+
+    @property
+    def node_positions(self) -> tuple[Array, Array]:
+        return self.read("node_longitude", dtype=np.float64), self.read("node_latitude", dtype=np.float64)
 
     @cached_property
     def seabed(self) -> Seabed:
@@ -143,20 +153,57 @@ class Climate:
         moment = np.ones(gain.shape, np.complex64)
         places = np.flatnonzero(self.is_refracted[cells])
         places = places[np.argsort(cells[places])]
-        rows = np.searchsorted(self._transfer_cells, cells[places])
-        for batch in runs(rows // _CELLS_AT_ONCE):
-            wanted = rows[batch]
-            stored = slice(wanted[0], wanted[-1] + 1)
-            parts = (
-                self.read(f"transfer_{name}", stored)[wanted - wanted[0]] for name in ("amplitude", "turn", "spread")
-            )
+        for batch in batches(len(places), _CELLS_AT_ONCE):
+            parts = (self.transfer_part(name, cells[places[batch]]) for name in ("amplitude", "turn", "spread"))
             transfer = Transfer.unpacked(*parts)
             gain[places[batch]], moment[places[batch]] = transfer.gain, transfer.moment
         return Transfer(gain, moment)
 
+    def transfer_part(self, name: str, cells: Array, periods: slice = _ALL, sectors: slice = _ALL) -> Array:
+        """One of the arrays of `Transfer.packed`, at some rising cells that have a transfer."""
+        rows = self._transfer_rows[cells]
+        shape = len(cells), len(TRANSFER_PERIODS[periods]), len(SECTORS[sectors])
+        values = np.empty(shape, np.float32)
+        # Few enough at once to stay in the processor's cache, and none that lie far from a wanted one.
+        chunk, chunks_at_once = rows // _CELLS_AT_ONCE, len(TRANSFER_PERIODS) * len(SECTORS) // (shape[1] * shape[2])
+        for batch in runs(chunk // chunks_at_once + np.cumsum(np.diff(chunk, prepend=0) > 1)):
+            wanted = rows[batch]
+            stored = self.read(f"transfer_{name}", (slice(wanted[0], wanted[-1] + 1), periods, sectors))
+            stored.take(wanted - wanted[0], axis=0, out=values[batch], mode="clip")
+        return values
+
+    @cached_property
+    def _transfer_rows(self) -> Array:
+        """For each cell that has one. The transfer is read in order, and a large cache of chunks only slows that."""
+        with reading(self.path):
+            for name in ("amplitude", "turn", "spread"):
+                self._dataset[f"transfer_{name}"].set_var_chunk_cache(_TRANSFER_CACHE_BYTES)
+        return np.cumsum(self.is_refracted, dtype=np.int32) - 1
+
     def read(self, name: str, where: Any = slice(None), dtype: type = np.float32) -> Array:
         with reading(self.path):
             return unpack(self._dataset[name], self._dataset[name][where], dtype)
+
+    def packed(self, name: str, where: Any = slice(None)) -> Array:
+        with reading(self.path):
+            return np.asarray(self._dataset[name][where])
+
+    def attribute(self, name: str) -> str:
+        with reading(self.path):
+            return attribute(self._dataset, name)
+
+    def table(self, name: str, nodes: slice) -> Table:
+        """The bins of the states or of the systems."""
+        where = {"node": nodes}
+        for dimension, rows in (("row", name), ("month_row", f"{name}_month")):
+            where[dimension] = slice(*self._starts[rows][[nodes.start, nodes.stop]])
+        return Table(
+            {
+                column: self.packed(stored_name(name, column), where[layout.dimensions[0]])
+                for column, layout in COLUMNS.items()
+                if self.has(stored_name(name, column))
+            }
+        )
 
     def at_nodes(self, name: str, nodes: Array) -> Array:
         """A variable whose last dimension is the node, at these rising nodes."""
@@ -170,14 +217,12 @@ class Climate:
         for batch in runs(nodes // _NODES_AT_ONCE):
             group = nodes[batch]
             over_time = {name: self.at_nodes(name, group) for name in series}
-            tables = {}
-            for name, layout in (VARIABLES | WIDTH_VARIABLES | PEAK_VARIABLES).items():
-                if layout.dimensions[0] in ("system", "state") and self.has(name):
-                    starts = self._starts[layout.dimensions[0]][group[0] : group[-1] + 2]
-                    tables[name] = self.read(name, slice(starts[0], starts[-1])), starts - starts[0]
+            reach = slice(group[0], group[-1] + 1)
+            tables = [self.table(name, reach) for name in ("state", "system") if name in self._starts]
             for index, node in enumerate(group):
-                place = node - group[0]
-                variables = {name: rows[starts[place] : starts[place + 1]] for name, (rows, starts) in tables.items()}
+                states, *systems = (table.of_nodes(slice(node - group[0], node - group[0] + 1)) for table in tables)
+                variables = {f"state_{name}": values for name, values in states.by_month().items()}
+                variables |= {f"system_{name}": values for name, values in systems_of(states, *systems).items()}
                 variables.update({name: values[:, index] for name, values in over_time.items()})
                 yield NodeClimate(
                     float(self.node_depth[node]),

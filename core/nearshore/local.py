@@ -35,7 +35,8 @@ class Ground:
     @cached_property
     def slowness(self) -> Array:
         """1/cg [place, period]."""
-        return (1 / group_speed(PERIODS, self.depth[:, None])).astype(np.float32)
+        # Period by period, since neighbours that are alike are quicker to look up.
+        return (1 / group_speed(PERIODS[:, None], self.depth)).T.astype(np.float32, "C")
 
 
 @dataclass(frozen=True)
@@ -104,7 +105,7 @@ class Arrivals:
 
     def unbroken(self, shares: Array) -> Array:
         """The part of the mean flux that breaking leaves, for shares [state] or [state, mean]."""
-        return np.clip(ratio(self.power @ shares, self._linear_power @ shares, 1.0), 0, 1)
+        return np.clip(ratio(weighted(self.power, shares), weighted(self._linear_power, shares), 1.0), 0, 1)
 
     def crossing_power(self, normal: Array) -> Array:
         """The flux across a line at each place, from the side that its normal points to."""
@@ -147,6 +148,11 @@ class LocalSeas(Arrivals):
     def __init__(self, patch: Patch, sample: Sample) -> None:
         super().__init__(patch, Offshore.of(patch.node, sample))
         self.sample = sample
+
+
+def weighted(values: Array, shares: Array) -> Array:
+    """`values @ shares`, for [place, state] and [state] or [state, mean], without waking BLAS's threads."""
+    return product(values, shares.reshape(len(shares), -1)).reshape(len(values), *shares.shape[1:])
 
 
 def share_below(values: Array, limit: Array | float, blur: Array) -> Array:
