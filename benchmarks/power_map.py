@@ -8,13 +8,11 @@ from __future__ import annotations
 import os
 import sys
 import tempfile
-import time
-from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from harness import start, support
+from harness import quickest, start, support
 
 from waveatlas.core.output.raster import read_map, write_map
 from waveatlas.core.output.staging import Staging
@@ -22,7 +20,6 @@ from waveatlas.core.run import Run, Silence
 
 CASES = {"shoaling": "a million shoaled cells", "refraction": "a million refracted cells"}
 SIDE, METRES = 1000, 100_000.0
-REPEATS = 3
 
 
 def make_climate(nearshore: str, name: str, side: int = SIDE) -> None:
@@ -59,23 +56,14 @@ def _timed(nearshore: str, climate: Path) -> tuple[float, float]:
     if not climate.exists():
         make_climate(nearshore, str(climate))
     output = Path("power.tif").absolute()
-    ours = _quickest(lambda: support.run("powerdensity", CLIMATE=climate, OUTPUT=output))
+    ours = quickest(lambda: support.run("powerdensity", CLIMATE=climate, OUTPUT=output))
     result = replace(read_map(output, "power", "powerdensity"), tags={})  # its provenance has them all
 
     def write() -> None:
         with Staging() as staging:
             write_map(result, output, staging, Run(Silence()))
 
-    return ours, _quickest(write)
-
-
-def _quickest(work: Callable[[], object]) -> float:
-    seconds = []
-    for _ in range(REPEATS):
-        began = time.perf_counter()
-        work()
-        seconds.append(time.perf_counter() - began)
-    return min(seconds)
+    return ours, quickest(write)
 
 
 if __name__ == "__main__":
