@@ -56,13 +56,16 @@ def write_mapping(
         if window.domain is not None:
             covered &= grid.values_at(window.domain.reshape(grid.shape), seabed.grid)
         if refracts and links.nnz:
-            outer = hand_over(links, grid, wet, working_depth, surroundings)
+            outer = hand_over(links, grid, wet, working_depth, surroundings, run)
+    run.check()
     sources = onto_map(outer, surroundings, seabed, covered)
+    run.check()
     links = csr_matrix(sources.links @ window.links)
     linked = has_weights(links)
     _report_gaps(settings, linked, seabed, run)
     _report_depths(depth[np.isnan(nodes.depth) & has_weights(csr_matrix(links.T))], run)
     writer.write_map(seabed, depth, links)
+    run.check()
 
     cells = np.flatnonzero(linked & (sources.trust.ravel() < 1))
     if refracts and len(cells):

@@ -13,6 +13,7 @@ from ..geo.grid import Grid
 from ..geo.sampling import bilinear, has_weights, normalised, row_sums
 from ..geo.seabed import Seabed
 from ..geo.seaways import nearest_by_water
+from ..run import Run
 from ..waves.dispersion import wave_number
 
 # Trust rises from 0 to 1 between these distances, in node spacings: from land that the hindcast has too, from
@@ -35,7 +36,7 @@ class Sources:
     anchors: Array | None = None
 
 
-def hand_over(links: csr_matrix, nodes: Grid, wet_nodes: Array, node_depth: Array, seabed: Seabed) -> Sources:
+def hand_over(links: csr_matrix, nodes: Grid, wet_nodes: Array, node_depth: Array, seabed: Seabed, run: Run) -> Sources:
     """The hindcast is trusted in open water that it resolves.
 
     Its nodes by the coast already show shelter, and would be sheltered twice. There, open-water nodes stand in.
@@ -52,12 +53,15 @@ def hand_over(links: csr_matrix, nodes: Grid, wet_nodes: Array, node_depth: Arra
         _clearance(land & ~missed_land, grid, spacing, _FROM_KNOWN_LAND),
         _clearance(missed_land, grid, spacing, _FROM_MISSED_LAND),
     )
+    run.check()
     clear_of_ignored = _clear_of_ignored_islands(missed_land, under_nodes[wet_nodes.ravel()], grid)
+    run.check()
     node_swell, swell = _log_wave_number(node_depth), _log_wave_number(np.where(seabed.wet, seabed.depth, 1))
     differs = linked & (np.abs(swell - (links @ node_swell).reshape(grid.shape)) > _SPEED_MISMATCH)
     reach = min(spacing, max(_LONGEST_SEABED_REACH, 2 * max(grid.cell_metres)))
     clear_of_shoals = _clearance(differs, grid, reach, _FROM_MISSED_SEABED)
     trust = _trust_closed_waters(np.minimum(clear_of_land, clear_of_shoals) * linked, seabed, linked)
+    run.check()
 
     # Far up a sound, the waves are the local wind's, and only the hindcast has those.
     is_trusted = ~on_map | (under_nodes @ np.maximum(clear_of_land, trust).ravel() >= 0.5)
@@ -70,6 +74,7 @@ def hand_over(links: csr_matrix, nodes: Grid, wet_nodes: Array, node_depth: Arra
     is_trusted &= on_map | (node_depth >= _OFFSHORE) | (at_the_edge @ trust.ravel() >= 0.5)
     kept = trust.ravel()
     blended = diags(kept) @ links + diags(1 - kept) @ links @ _stand_ins(shared, is_trusted, is_inner)
+    run.check()
 
     # A node among shoals that knows its own depth has felt the way there. One that does not is an offshore value.
     owner = nodes.values_at(np.arange(nodes.size).reshape(nodes.shape), grid)
