@@ -17,7 +17,8 @@ from .assembly import CALM, Assembly, Plan
 from .recipe import Recipe
 from .states import SeaStates, Tally
 
-_MOST_NODES_TO_PROBE = 4_000_000
+_NODES_TO_TRY, _MOST_NODES_TO_PROBE = 12, 4_000_000
+_GOLDEN = 0.618034  # its multiples scatter evenly
 _MOST_WITHOUT_PARTITIONS = 0.05  # the rest would be no fair sample
 _SYMBOLS = {"tp": "Tp", "tm01": "Tm01", "tm02": "Tm02"}
 _PERIOD_SOURCES = {"spectra": "spectra", "te": "the source's own", "partitions": "partitions", **_SYMBOLS}
@@ -118,6 +119,12 @@ def _has_directions(record: Record) -> bool:
     """Some downloads have the variable, and nothing in it."""
     roles = [role for role in ("direction", "peak_direction") if record.has(role)]
     whole = record.layout.window() if roles and 1 < record.layout.size <= _MOST_NODES_TO_PROBE else None
-    if whole is None or not (record.probe("hm0", whole.nodes) >= CALM).any():
+    if whole is None:
         return bool(roles)
-    return any(np.isfinite(record.probe(role, whole.nodes)).any() for role in roles)
+    # Where each node has a chunk of its own, a look at them all would read the whole record.
+    scattered = (np.arange(1, _NODES_TO_TRY + 1) * _GOLDEN % 1 * whole.nodes.size).astype(int)
+    for nodes in [*(Selection.of_points(*whole.nodes.points(node)) for node in scattered[:, None]), whole.nodes]:
+        has_waves = (record.probe("hm0", nodes) >= CALM).any()
+        if has_waves and any(np.isfinite(record.probe(role, nodes)).any() for role in roles):
+            return True
+    return not has_waves

@@ -93,6 +93,7 @@ def test_an_extent_reads_only_its_nodes(read):
     path = save(waves(steps(count=3000), np.arange(-20.0, 0), np.arange(40.0, 50)))
     climate(path, EXTENT="-10.2,-8.8,44.8,45.2 [EPSG:4326]")
     assert 3 * 3000 * 2 <= sum(size for _, size in read) < 1.5 * 3 * 3000 * 2
+    assert 3 * 200 not in [size for _, size in read], "a few steps of every node are all of a file chunked by point"
 
 
 @pytest.mark.parametrize("has_partitions", [False, True])
