@@ -54,8 +54,9 @@ class Round:
 
 
 class Cutting:
-    def __init__(self, seas: Rebuilder, nodes: Selection) -> None:
-        self._times, self._nodes = seas.record.times, nodes
+    def __init__(self, seas: Rebuilder, nodes: Selection, earlier_steps: int = 0) -> None:
+        """The earlier steps are those of a climate that is added to, whose tables each band must hold too."""
+        self._times, self._nodes, self._earlier_steps = seas.record.times, nodes, min(earlier_steps, _MOST_STEPS)
         self._weight = _WEIGHT_OF_PARTS if seas.has_parts else 1
         files, self._chunks, chunk = seas.record.storage()
         self._months = self._times.astype("datetime64[M]").astype(int)
@@ -92,7 +93,8 @@ class Cutting:
         ]
 
     def bands(self, strip: slice) -> list[slice]:
-        nodes = max(_BAND // (self._weight * self._round_steps), (strip.stop - strip.start) // _MOST_JOBS)
+        steps = max(self._weight * self._round_steps, self._earlier_steps)
+        nodes = max(_BAND // steps, (strip.stop - strip.start) // _MOST_JOBS)
         size = NODES_IN_A_CHUNK * (nodes // NODES_IN_A_CHUNK + 1)
         edges = [strip.start, *range((strip.start // size + 1) * size, strip.stop, size), strip.stop]
         return [slice(start, stop) for start, stop in zip(edges, edges[1:])]

@@ -34,6 +34,7 @@ class Earlier:
     climate: Climate
 
     def __post_init__(self) -> None:
+        self.climate.expect_one_pass()
         self.reading = Reading.of_climate(self.climate)
         self.speeds = [name for name in SPEED_VARIABLES if self.climate.has(name)]
 

@@ -69,7 +69,8 @@ class Folder:
 
         codes, tables, hours = self._gathered(band, pieces), [], np.zeros((12, count))
         starts = [run.start for run in runs(self._times[steps].astype("datetime64[M]"))]
-        for group in batches(count, min(_STATES_AT_ONCE // _size(steps), _NODES_AT_ONCE)):
+        earlier_rows = len(earlier.states.columns["month_share"]) // count if earlier else 0
+        for group in batches(count, min(_STATES_AT_ONCE // max(_size(steps), earlier_rows), _NODES_AT_ONCE)):
             check()
             wet = np.flatnonzero(codes[0, group].any(axis=1))
             own = dict(zip(self._quantities, codes[:, group] if len(wet) == _size(group) else codes[:, group][:, wet]))

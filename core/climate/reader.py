@@ -31,7 +31,7 @@ from .transfer import TRANSFER_PERIODS, Transfer
 
 _NODES_AT_ONCE = 128
 _CELLS_AT_ONCE = 2048
-_TRANSFER_CACHE_BYTES = 1_400_000
+_SMALL_CACHE_BYTES = 1_400_000
 _ALL = slice(None)
 _SERIES = (("day", "node"), ("month", "node"))
 _MAKE_ONE = "Choose a file made by the Wave climate algorithm"
@@ -177,12 +177,18 @@ class Climate:
         """For each cell that has one. The transfer is read in order, and a large cache of chunks only slows that."""
         with reading(self.path):
             for name in ("amplitude", "turn", "spread"):
-                self._dataset[f"transfer_{name}"].set_var_chunk_cache(_TRANSFER_CACHE_BYTES)
+                self._dataset[f"transfer_{name}"].set_var_chunk_cache(_SMALL_CACHE_BYTES)
         return np.cumsum(self.is_refracted, dtype=np.int32) - 1
 
     def read(self, name: str, where: Any = slice(None), dtype: type = np.float32) -> Array:
         with reading(self.path):
             return unpack(self._dataset[name], self._dataset[name][where], dtype)
+
+    def expect_one_pass(self) -> None:
+        """The library's cache would keep up to 64 MB of each variable, which nothing reads again."""
+        with reading(self.path):
+            for variable in self._dataset.variables.values():
+                variable.set_var_chunk_cache(_SMALL_CACHE_BYTES)
 
     def packed(self, name: str, where: Any = slice(None)) -> Array:
         with reading(self.path):

@@ -36,7 +36,8 @@ class Traverse:
         self._reader, self._folder = BlockReader(self.seas), Folder(self.seas)
 
     def run(self, run: Run) -> None:
-        cutting, count, steps = Cutting(self.seas, self.nodes), self.nodes.size, len(self.seas.record.times)
+        cutting = Cutting(self.seas, self.nodes, len(self.earlier.reading.times) if self.earlier else 0)
+        count, steps = self.nodes.size, len(self.seas.record.times)
         for strip in cutting.strips():
             bands, strip_run = cutting.bands(strip), run.part(strip.start / count, strip.stop / count)
             inputs: dict[int, list[Any]] = defaultdict(list)  # by band
