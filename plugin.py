@@ -9,7 +9,6 @@ from qgis.core import Qgis, QgsApplication, QgsMessageLog
 from qgis.PyQt.QtCore import QCoreApplication, QLocale, QTranslator
 
 from .algorithms.libraries import advice
-from .algorithms.presenter import Presenter
 from .algorithms.provider import WaveAtlasProvider
 from .ui.models import shipped_models
 
@@ -55,18 +54,16 @@ class WaveAtlasPlugin:
 
 
 class _LatePresenter:
-    """Styles need the libraries, so they are imported for the first result."""
+    """Styles and layouts need the libraries, and take seconds to import. So each waits for its first use."""
 
     icon_path = _ROOT / "ui" / "icon.svg"
 
     def look(self, result: Any) -> Any:
-        return _presenter().look(result)
+        from .ui.looks import look_of
+
+        return look_of(result)
 
     def write_project(self, findings: Any, basemap: Any, files: dict[str, Path], project_file: Path) -> None:
-        _presenter().write_project(findings, basemap, files, project_file)
+        from .ui.project import write_project
 
-
-def _presenter() -> Presenter:
-    from .ui.presenter import QgisPresenter
-
-    return QgisPresenter()
+        write_project(findings, basemap, files, project_file)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.stats import poisson
+from scipy.special import pdtrc
 
 from ..arrays import Array
 from .fit import RECORD_LENGTHS
@@ -27,7 +27,7 @@ def floor(peaks: Array, years: Array, periods: Array, chance: float = _BAD_LUCK)
     Storms above the N-year level number years/N on average. A level that so many have passed that chance would do
     it in under one record of ten is too low, whatever the fit says: as when a few hurricanes hide among gales.
     """
-    too_many = poisson.sf(np.arange(peaks.shape[1]), (years / periods)[..., None]) <= chance
+    too_many = pdtrc(np.arange(peaks.shape[1]), (years / periods)[..., None]) <= chance
     trusted = np.nan_to_num(peaks)
     trusted[:, 0] *= _LONE_STORM
     return np.where(too_many, trusted, 0).max(axis=-1)
