@@ -23,7 +23,7 @@ from ..seasons import calendar_month
 from ..waves.constants import DEEP_WATER
 from ..waves.directions import SECTORS
 from ..waves.spectra import Shape
-from .layout import COLUMNS, FORMAT, FORMAT_VERSION, TABLE_DIMENSIONS, VARIABLES, stored_name
+from .layout import COLUMNS, FORMAT, FORMAT_VERSION, TABLE_DIMENSIONS, TRANSFER_VARIABLES, VARIABLES, stored_name
 from .node import NodeClimate, Spectrum
 from .systems import systems_of
 from .table import Table
@@ -62,6 +62,11 @@ def _check_format(path: Path, dataset: Any) -> None:
         name for name in ("spectral_n", "spectral_gamma", "te_over_tp", "step_hours") if not attribute(dataset, name)
     ]:
         raise FileError(path, f"it lacks the attribute '{missing[0]}'", "Make the climate again")
+
+
+def transfer_values(name: str, stored: Array) -> Array:
+    """Of a `transfer_part`. Only one thread reads at a time, so unpacking is left to those that use the values."""
+    return TRANSFER_VARIABLES[f"transfer_{name}"].unpack(stored)
 
 
 class Climate:
@@ -154,21 +159,21 @@ class Climate:
         places = np.flatnonzero(self.is_refracted[cells])
         places = places[np.argsort(cells[places])]
         for batch in batches(len(places), _CELLS_AT_ONCE):
-            parts = (self.transfer_part(name, cells[places[batch]]) for name in ("amplitude", "turn", "spread"))
-            transfer = Transfer.unpacked(*parts)
+            parts = {name: self.transfer_part(name, cells[places[batch]]) for name in ("amplitude", "turn", "spread")}
+            transfer = Transfer.unpacked(*(transfer_values(name, stored) for name, stored in parts.items()))
             gain[places[batch]], moment[places[batch]] = transfer.gain, transfer.moment
         return Transfer(gain, moment)
 
     def transfer_part(self, name: str, cells: Array, periods: slice = _ALL, sectors: slice = _ALL) -> Array:
-        """One of the arrays of `Transfer.packed`, at some rising cells that have a transfer."""
+        """One of the arrays of `Transfer.packed`, at some rising cells that have a transfer; see `transfer_values`."""
         rows = self._transfer_rows[cells]
         shape = len(cells), len(TRANSFER_PERIODS[periods]), len(SECTORS[sectors])
-        values = np.empty(shape, np.float32)
+        values = np.empty(shape, TRANSFER_VARIABLES[f"transfer_{name}"].dtype)
         # Few enough at once to stay in the processor's cache, and none that lie far from a wanted one.
         chunk, chunks_at_once = rows // _CELLS_AT_ONCE, len(TRANSFER_PERIODS) * len(SECTORS) // (shape[1] * shape[2])
         for batch in runs(chunk // chunks_at_once + np.cumsum(np.diff(chunk, prepend=0) > 1)):
             wanted = rows[batch]
-            stored = self.read(f"transfer_{name}", (slice(wanted[0], wanted[-1] + 1), periods, sectors))
+            stored = self.packed(f"transfer_{name}", (slice(wanted[0], wanted[-1] + 1), periods, sectors))
             stored.take(wanted - wanted[0], axis=0, out=values[batch], mode="clip")
         return values
 

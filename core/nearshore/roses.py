@@ -10,7 +10,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..arrays import Array, batches, ratio
-from ..climate.reader import Climate
+from ..climate.reader import Climate, transfer_values
 from ..run import Run
 from ..waves.directions import SECTORS, mean_and_spread, resultant, sector_shares
 
@@ -26,7 +26,7 @@ class Turns:
 
     def __init__(self, climate: Climate, cells: Array) -> None:
         self._climate, self._cells = climate, cells
-        self._pieces: dict[tuple[int, int], list[Array]] = {}
+        self._pieces: dict[tuple[int, int], dict[str, Array]] = {}
 
     def roses(self, rows: Array, arriving: Array, north: Array, run: Run) -> Array:
         """[row, sector of true north], from the local flux [row, transfer period, offshore sector of the grid's]."""
@@ -35,7 +35,8 @@ class Turns:
         for period, quadrant, served in _needed(arriving):
             run.check()
             sectors = _QUADRANTS[quadrant]
-            turn, spread = (values.take(rows, axis=0) for values in self._piece(period, quadrant))
+            piece = self._piece(period, quadrant)
+            turn, spread = (transfer_values(name, stored.take(rows, axis=0)) for name, stored in piece.items())
             flux, angle = np.einsum("cps->cs", arriving[:, served, sectors]), turn * np.float32(np.pi / 180)
             length = flux * resultant(spread)
             along[:, sectors] += length * np.cos(angle) - flux
@@ -50,11 +51,11 @@ class Turns:
             roses[batch] = (lobes[:, None] @ sector_shares(SECTORS[lit] + north[batch, None] + turn, spread))[:, 0]
         return roses
 
-    def _piece(self, period: int, quadrant: int) -> list[Array]:
-        """The turn and the spread [cell, sector]."""
+    def _piece(self, period: int, quadrant: int) -> dict[str, Array]:
+        """The turn and the spread [cell, sector], as stored."""
         if (period, quadrant) not in self._pieces:
             where = self._cells, slice(period, period + 1), _QUADRANTS[quadrant]
-            parts = [self._climate.transfer_part(name, *where)[:, 0] for name in ("turn", "spread")]
+            parts = {name: self._climate.transfer_part(name, *where)[:, 0] for name in ("turn", "spread")}
             self._pieces[period, quadrant] = parts
         return self._pieces[period, quadrant]
 

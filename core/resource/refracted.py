@@ -11,6 +11,7 @@ from scipy.sparse import csr_matrix
 
 from ..arrays import Array, batches, ratio, runs
 from ..climate.node import NodeClimate
+from ..climate.reader import transfer_values
 from ..climate.transfer import ONTO_TRANSFER_PERIODS, TRANSFER_PERIODS, Transfer
 from ..nearshore.lattice import fineness_for
 from ..nearshore.local import Patch
@@ -28,7 +29,7 @@ from .thinning import Signs, thinned
 
 # The gains of the largest block take 85 MB. A small map has smaller ones, so that each core gets some.
 _SMALLEST_BLOCK, _LARGEST_BLOCK, _BLOCKS_HELD = 8192, 65_536, 3
-_PATCH_BY_KIND, _PATCH_BY_STATE, _CELLS_AT_ONCE = 768, 128, 2048
+_PATCH_BY_KIND, _PATCH_BY_STATE, _CELLS_AT_ONCE, _CELLS_IN_THE_CACHE = 768, 128, 2048, 256
 # Sums by kind pay for a node with this many cells times states, and thinning for this many cells to each node.
 _LEAST_BY_KIND, _LEAST_TO_THIN = 150_000, 1000
 # So few refracted cells take only seconds state by state. So few states leave gaps, which make percentiles touchy.
@@ -56,7 +57,10 @@ def refracted_figures(places: Places, cells: Array, request: Request, run: Run) 
     def work(task: tuple[Array, Array]) -> tuple[Array, Figures]:
         try:
             here, amplitude = task
-            return here, _Block(job, here, np.square(amplitude, out=amplitude)).figures()
+            gain = np.empty(amplitude.shape, np.float32)
+            for batch in batches(len(here), _CELLS_IN_THE_CACHE):
+                np.square(transfer_values("amplitude", amplitude[batch]), out=gain[batch])
+            return here, _Block(job, here, gain).figures()
         finally:
             room.release()
 
