@@ -8,6 +8,7 @@ from __future__ import annotations
 import json
 import sys
 import time
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 
@@ -82,6 +83,7 @@ def mhkit() -> Work:
 
 
 if __name__ == "__main__":
+    warnings.filterwarnings("ignore", "WARNING: valid_m")  # WW3's limits do not fit its own types
     tool, path, *names = sys.argv[1:]
     work = (
         read(names)

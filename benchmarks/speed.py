@@ -80,6 +80,17 @@ def real() -> Iterator[Row]:
 def million_cells() -> Iterator[Row]:
     for case, seconds, writing in power_map.measure(KEPT):
         yield f"`powerdensity`, {case}", seconds, "writing that raster", writing
+    yield "the same", seconds, "netCDF4 reading their transfer", quickest(lambda: read_transfer(KEPT / "refraction.nc"))
+
+
+def read_transfer(climate: Path) -> None:
+    """In the quickest way: packed, and chunk by chunk."""
+    with netCDF4.Dataset(climate) as stored:
+        stored.set_auto_maskandscale(False)
+        for variable in (stored[f"transfer_{name}"] for name in ("amplitude", "turn", "spread")):
+            variable.set_var_chunk_cache(1_400_000)
+            for first in range(0, len(variable), cells := variable.chunking()[0]):
+                variable[first : first + cells]
 
 
 def beside_swan() -> Iterator[Row]:
@@ -107,6 +118,7 @@ class Cost:
 def cost(parameters: dict[str, Any]) -> Cost:
     """In a process of its own, so that the peak memory is this case's."""
     start()
+    support.climate(hindcast(2, 2, 8), name="first.nc")  # which imports the libraries
     began = time.process_time()
     seconds = quickest(lambda: support.climate(**parameters), 1), time.process_time() - began
     path = Path(parameters.get("name", "climate.nc"))
