@@ -42,6 +42,8 @@ class Reading:
             "peak periods beside Te": "some" if seas.has_own_peaks else "none",
             "the spread": "the source's own" if seas.has_spreads else f"{recipe.spread or 0:g}°",
         }
+        if record.station:  # a file without a name may be of any station, as in one pass
+            kind["the station"] = record.station
         return cls(record.times, record.hours, kind, seas.tally, record.describe(), assumptions, record.synthetic)
 
     @classmethod
@@ -76,7 +78,7 @@ class Reading:
         return Reading(
             times=times,
             hours=np.r_[earlier.hours, self.hours][first],
-            kind=self.kind,
+            kind=earlier.kind | self.kind,
             tally=self.tally,
             sources=list(dict.fromkeys(earlier.sources + self.sources)),
             assumptions=list(dict.fromkeys(earlier.assumptions + self.assumptions)),

@@ -67,6 +67,7 @@ class Record:
             partial(Schedule, []), {role: Schedule(fields) for role, fields in self._fields.items()}
         )
         self.paths = sorted({item.file.path for item in self._contents})
+        self.station = next((item.station for item in self._contents if item.station), "")  # its name, if any
         self.synthetic = any(item.synthetic for item in self._contents)
         self.dropped_rows = sum((item.dropped for item in self._contents), Counter[str]())
         self.times, self.hours = self._choose_steps(source, run)

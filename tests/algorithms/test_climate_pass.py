@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import xarray
+from producers import ndbc_meteorological, write
 from support import LAT, LON, Log, beach, climate, make_map, random_seas, refusal, save, steps, waves, write_seabed
 
 from waveatlas.core.climate import cutting
@@ -159,6 +160,17 @@ def test_what_one_pass_would_not_give_is_refused(change, options, words, tmp_pat
     message = refusal("waveclimate", WAVES=new, EARLIER=earlier, OUTPUT=tmp_path / "out.nc", **options)
     assert words in message
     assert "earlier.nc" in message
+
+
+def test_another_buoy_is_refused_even_after_a_file_without_a_name(tmp_path):
+    def buoy(name, year):
+        return write(name, ndbc_meteorological(steps(year, 48, 1), 2.0, 10.0))
+
+    path = None
+    for name, year in (("46029h2001.txt", "2001"), ("46029h2002.txt", "2002"), ("latest.txt", "2003")):
+        path = climate(buoy(name, year), name=f"{year}.nc", EARLIER=path)
+    message = refusal("waveclimate", WAVES=buoy("42040h2004.txt", "2004"), EARLIER=path, OUTPUT=tmp_path / "out.nc")
+    assert "the station (then 46029, now 42040)" in message
 
 
 def test_the_earlier_climate_keeps_its_bathymetry_and_is_not_overwritten(tmp_path):
