@@ -24,7 +24,7 @@ from ..readers.variables import SPEEDS
 from ..run import Run
 from ..seas.rebuild import Rebuilder
 from .area import Area, choose_area
-from .coverage import report_coverage
+from .coverage import report_coverage, report_joints
 from .earlier import Earlier
 from .layout import PARTS_VARIABLES, PEAK_VARIABLES
 from .mapping import Nodes, write_mapping
@@ -52,6 +52,7 @@ def build_climate(settings: ClimateSettings, output: Path, staging: Staging, run
         staging.protect(record.paths)
         if earlier:
             earlier.leave_out_held_steps(record, run)
+            report_joints(earlier.reading, record.times, run)
         about_the_files = list(run.assumptions)
         seas = Rebuilder(record, settings.recipe)
         settings = settle(settings, seas, run)

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, ratio
+from ..readers.timeline import step_hours
 from ..run import Run
 from ..seasons import MONTH_NAMES, calendar_month, name_months
 from ..waves.constants import HOURS_PER_YEAR
@@ -13,6 +14,22 @@ from .reading import Reading
 
 _THIN_MONTH = 10 * 24  # hours
 _SETTLED_YEARS = 9.5
+_AS_ONE_PASS = 0.001  # of a calendar month's time
+
+
+def report_joints(earlier: Reading, added: Array, run: Run) -> None:
+    """Warn if, beside the added times, one pass would weigh the earlier steps otherwise. Their sums cannot change."""
+    times = np.union1d(earlier.times, added)
+    hours, held = step_hours(times), np.searchsorted(times, earlier.times)
+    change = np.abs(hours[held] - step_hours(earlier.times))
+    month = calendar_month(times)
+    share = ratio(np.bincount(month[held], change, 12), np.bincount(month, hours, 12), 0.0)
+    if share.max() > _AS_ONE_PASS:
+        run.assume(
+            "The time step changes where the waves join the earlier climate, whose steps keep their hours. In "
+            f"{name_months(np.flatnonzero(share > _AS_ONE_PASS))}, up to {share.max():.1%} of the time is weighted "
+            "otherwise than in one pass. To avoid that, make a new climate from all the waves."
+        )
 
 
 def report_coverage(record: Reading, node_hours: Array, run: Run) -> str:

@@ -133,6 +133,20 @@ def test_denser_steps_of_a_time_that_is_covered_do_not_count_twice():
     assert log.warned("79 time steps were left out")
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "share"),
+    [
+        (steps("2001-05-01", 1, 6), steps("2001-05-01 06:00", 7, 6), "10.4%"),  # a lone step is taken for an hour
+        (steps("2001-05-01", 241, 1), steps("2001-05-11 06:00", 40, 6), "0.5%"),
+        (steps("2001-05-01", 40, 6), steps("2001-05-20", 240, 1), None),  # a gap parts them, in one pass too
+    ],
+)
+def test_a_joint_that_one_pass_would_weigh_otherwise_is_stated(old, new, share):
+    earlier = climate(save(waves(old), "old.nc"), name="earlier.nc")
+    climate(save(waves(new), "new.nc"), log=(log := Log()), EARLIER=earlier)
+    assert log.warned(f"In May, up to {share} of the time") if share else not log.warned("time step changes")
+
+
 def test_wind_that_only_some_months_have_is_kept():
     sea = hindcast()
     earlier = climate(save(sea.sel(time="2001"), "old.nc"), name="earlier.nc")
