@@ -58,11 +58,11 @@ class Cluster:
 
     def require(self, paths: Sequence[Path], run: Run) -> None:
         sample = [str(path) for path in (*paths[:: 1 + len(paths) // _FILES_TO_CHECK], *paths[-1:])]
-        own = worker.sizes(sample)
-        for name, sizes in self._ask(partial(self._client.run, worker.sizes, sample), run).items():
-            for path, size, own_size in zip(sample, sizes, own):
-                if size != own_size:
-                    cause = f"the worker {name} {'cannot read it' if size is None else 'has another file there'}"
+        own = _answer(partial(worker.fingerprints, sample), run, None)
+        for name, theirs in self._ask(partial(self._client.run, worker.fingerprints, sample), run).items():
+            for path, found, wanted in zip(sample, theirs, own):
+                if found != wanted:
+                    cause = f"the worker {name} {'cannot read it' if found is None else 'has another file there'}"
                     raise FileError(path, cause, "Put the waves on a drive that every worker sees under the same path")
 
     def map(self, work: Work, jobs: Iterable[Job], run: Run) -> Iterator[tuple[Any, Parts]]:

@@ -14,6 +14,8 @@ from .jobs import Work
 
 RESULT = "result"
 
+_SAMPLES, _SAMPLE_BYTES = 8, 8192
+
 
 @dataclass(frozen=True)
 class Remote:
@@ -44,16 +46,21 @@ def engine() -> str:
     return f"{version()} ({digest.hexdigest()[:8]})"
 
 
-def sizes(paths: list[str]) -> list[int | None]:
+def fingerprints(paths: list[str]) -> list[str | None]:
     """None for what cannot be read."""
-    return [_size(Path(path)) for path in paths]
+    return [_fingerprint(Path(path)) for path in paths]
 
 
-def _size(path: Path) -> int | None:
+def _fingerprint(path: Path) -> str | None:
+    """The size and some stretches from end to end. Uncompressed, two runs of a model have one size."""
     try:
         if path.is_dir():
-            return 0
+            return ""
         with path.open("rb") as file:
-            return file.seek(0, 2)
+            size, digest = file.seek(0, 2), hashlib.sha256()
+            for index in range(_SAMPLES):
+                file.seek(max(size - _SAMPLE_BYTES, 0) * index // (_SAMPLES - 1))
+                digest.update(file.read(_SAMPLE_BYTES))
+            return f"{size} {digest.hexdigest()}"
     except OSError:
         return None

@@ -166,6 +166,16 @@ def test_a_worker_without_the_files_is_named(cluster, tmp_path):
     assert "same path" in message
 
 
+@pytest.mark.skipif(not Path("/proc/self/cwd").exists(), reason="needs a path that differs between processes")
+def test_a_worker_with_other_waves_of_the_same_size_is_named(cluster, tmp_path):
+    copies = {tmp_path / "twin.nc": 1, cluster.folder / "twin.nc": 2}
+    for path, hs in copies.items():
+        waves(steps(count=3000), hs=hs).to_netcdf(path, format="NETCDF3_64BIT")
+    assert len({path.stat().st_size for path in copies}) == 1
+    message = refusal("waveclimate", WAVES="/proc/self/cwd/twin.nc", SCHEDULER=cluster.address, OUTPUT="out.nc")
+    assert "has another file there" in message
+
+
 def test_a_scheduler_that_is_not_there_or_has_no_workers_or_dies(inputs, tmp_path, tmp_path_factory):
     def message(address, log=None):
         return refusal("waveclimate", log, WAVES="waves", SCHEDULER=address, OUTPUT=tmp_path / "out.nc")
