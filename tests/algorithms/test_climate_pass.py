@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import xarray
+from producers import ndbc_meteorological, write
 from support import LAT, LON, Log, beach, climate, make_map, random_seas, refusal, save, steps, waves, write_seabed
 
 from waveatlas.core.climate import cutting
@@ -133,6 +134,20 @@ def test_denser_steps_of_a_time_that_is_covered_do_not_count_twice():
     assert log.warned("79 time steps were left out")
 
 
+@pytest.mark.parametrize(
+    ("old", "new", "share"),
+    [
+        (steps("2001-05-01", 1, 6), steps("2001-05-01 06:00", 7, 6), "10.4%"),  # a lone step is taken for an hour
+        (steps("2001-05-01", 241, 1), steps("2001-05-11 06:00", 40, 6), "0.5%"),
+        (steps("2001-05-01", 40, 6), steps("2001-05-20", 240, 1), None),  # a gap parts them, in one pass too
+    ],
+)
+def test_a_joint_that_one_pass_would_weigh_otherwise_is_stated(old, new, share):
+    earlier = climate(save(waves(old), "old.nc"), name="earlier.nc")
+    climate(save(waves(new), "new.nc"), log=(log := Log()), EARLIER=earlier)
+    assert log.warned(f"In May, up to {share} of the time") if share else not log.warned("time step changes")
+
+
 def test_wind_that_only_some_months_have_is_kept():
     sea = hindcast()
     earlier = climate(save(sea.sel(time="2001"), "old.nc"), name="earlier.nc")
@@ -160,6 +175,17 @@ def test_what_one_pass_would_not_give_is_refused(change, options, words, tmp_pat
     message = refusal("waveclimate", WAVES=new, EARLIER=earlier, OUTPUT=tmp_path / "out.nc", **options)
     assert words in message
     assert "earlier.nc" in message
+
+
+def test_another_buoy_is_refused_even_after_a_file_without_a_name(tmp_path):
+    def buoy(name, year):
+        return write(name, ndbc_meteorological(steps(year, 48, 1), 2.0, 10.0))
+
+    path = None
+    for name, year in (("46029h2001.txt", "2001"), ("46029h2002.txt", "2002"), ("latest.txt", "2003")):
+        path = climate(buoy(name, year), name=f"{year}.nc", EARLIER=path)
+    message = refusal("waveclimate", WAVES=buoy("42040h2004.txt", "2004"), EARLIER=path, OUTPUT=tmp_path / "out.nc")
+    assert "the station (then 46029, now 42040)" in message
 
 
 def test_the_earlier_climate_keeps_its_bathymetry_and_is_not_overwritten(tmp_path):
