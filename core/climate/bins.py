@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Array, batches
 from ..seas.states import Systems
-from .states import BINS, ENERGY, HOURS, States, sum_by, sums_of, system_bin_of
+from .states import BINS, ENERGY, ENERGY_EAST, ENERGY_NORTH, HOURS, States, sum_by, sums_of, system_bin_of
 
 _SPARSEST_TO_MARK = 256  # possible keys for each one given; beyond this, sorting is quicker
 _MOST_TO_MARK = 20_000_000
@@ -25,6 +25,7 @@ class Bins:
     month: Array
     hours: Array
     energy: Array
+    turn: Array  # of the month's direction from the bin's, in degrees clockwise
     totals: Array  # [node, month, (ENERGY, ENERGY_TE)] over all the bins
 
     @cached_property
@@ -35,6 +36,14 @@ class Bins:
     def cell(self) -> Array:
         """[month's row] its node·12 + month."""
         return (12 * self.node)[self.owner] + self.month
+
+    @cached_property
+    def vector(self) -> Array:
+        """[2, month's row] ENERGY_EAST and ENERGY_NORTH, which add up exactly to each bin's."""
+        own, count = self.energy * np.exp(1j * np.radians(self.turn)), len(self.key)
+        summed = np.bincount(self.owner, own.real, count) + 1j * np.bincount(self.owner, own.imag, count)
+        own *= ((self.sums[ENERGY_NORTH] + 1j * self.sums[ENERGY_EAST]) / summed).take(self.owner)
+        return np.stack([own.imag, own.real])
 
 
 def labelled(space: int, *keys: Array) -> tuple[Array, list[Array]]:
@@ -55,8 +64,8 @@ def tabulate(key: Array, month: Array, terms: Sequence[Array], totals: Array, ea
     keys, (labels, *others) = labelled(len(totals) * BINS, key.ravel(), *([earlier.key] if earlier else []))
     cells, count = labels.reshape(key.shape) * 12, len(keys)
     cells += month
-    monthly = (HOURS, ENERGY)
-    hours, energy = (
+    monthly = (HOURS, ENERGY, ENERGY_EAST, ENERGY_NORTH)
+    hours, energy, east, north = (
         np.bincount(cells.ravel(), terms[row].ravel(), 12 * count).astype(float, copy=False) for row in monthly
     )
     sums = np.zeros((len(terms), count))
@@ -66,16 +75,20 @@ def tabulate(key: Array, month: Array, terms: Sequence[Array], totals: Array, ea
         earlier_cells = others[0][earlier.owner] * 12 + earlier.month
         hours[earlier_cells] += earlier.hours
         energy[earlier_cells] += earlier.energy
+        east[earlier_cells] += earlier.vector[0]
+        north[earlier_cells] += earlier.vector[1]
         sums[:, others[0]] += earlier.sums
         totals = totals + earlier.totals
 
     rows = np.flatnonzero(hours > 0)
-    owner, hours, energy = rows // 12, hours.take(rows), energy.take(rows)
-    sums[HOURS], sums[ENERGY] = np.bincount(owner, hours, count), np.bincount(owner, energy, count)
+    owner, (hours, energy, east, north) = rows // 12, (values.take(rows) for values in (hours, energy, east, north))
+    sums[list(monthly)] = [np.bincount(owner, values, count) for values in (hours, energy, east, north)]
+    bins_east, bins_north = sums[[ENERGY_EAST, ENERGY_NORTH]].take(owner, axis=1)
+    turn = np.degrees(np.arctan2(east * bins_north - north * bins_east, east * bins_east + north * bins_north))
     month, kept = rows - 12 * owner, sums[HOURS] > 0
     if not kept.all():
         keys, sums, owner = keys[kept], sums[:, kept], (np.cumsum(kept) - 1)[owner]
-    return Bins(keys, sums, owner, month, hours, energy, totals)
+    return Bins(keys, sums, owner, month, hours, energy, turn, totals)
 
 
 def system_terms(systems: Systems) -> tuple[Array, Array]:

@@ -20,6 +20,8 @@ NODES_IN_A_CHUNK = 64
 SHARE_STEP = 1 / 64_000
 _OFFSET_STEP = 0.00125
 OFFSET_REACH = 126 * _OFFSET_STEP  # only the bin of calms is wider
+_TURN_STEP = 0.12
+TURN_REACH = 126 * _TURN_STEP  # the width of a bin
 
 
 @dataclass(frozen=True)
@@ -83,6 +85,7 @@ COLUMNS = {
     "tp_std": Variable(_ROW, "i2", "s", "standard deviation of that period", 0.01),
     "month_share": Variable(_MONTH_ROW, "u2", "1", "the month's share of the bin", SHARE_STEP),
     "month_hm0": Variable(_MONTH_ROW, "i1", "1", "root mean square height over the bin's, less 1", _OFFSET_STEP),
+    "month_turn": Variable(_MONTH_ROW, "i1", "degree", "the month's direction less the bin's", _TURN_STEP),
     "total_energy": Variable(_TOTAL, "f4", "m2 h", "time integral of the squared significant height"),
     "total_energy_te": Variable(_TOTAL, "f4", "m2 s h", "time integral of the squared significant height times Te"),
 }
@@ -105,7 +108,7 @@ def _columns(table: str, *names: str) -> dict[str, Variable]:
 
 
 _OF_EVERY_TABLE: tuple[str, ...] = ("count", "month_count", "bin", "months", "te", "direction", "spread", "month_share")
-_OF_EVERY_TABLE += ("total_energy", "total_energy_te")
+_OF_EVERY_TABLE += ("month_turn", "total_energy", "total_energy_te")
 
 VARIABLES = {
     "step_hours": Variable(("step",), "f4", "h", "time that the record's step stands for"),

@@ -7,20 +7,20 @@ import numpy as np
 from ..arrays import Array, ratio
 from ..waves.directions import mean_and_spread
 from .bins import labelled
-from .states import BINS, ENERGY, ENERGY_EAST, ENERGY_NORTH, HEIGHT_BINS, sum_by
+from .states import BINS, HEIGHT_BINS, sum_by
 from .table import Table
 
 
 def systems_of(states: Table, systems: Table | None = None) -> dict[str, Array]:
     """Without spectra or partitions, these are the sea states, summed over their heights."""
     if systems:
-        owner, pooled, (energy, energy_te) = systems.bins.owner, systems.states, systems.energies
-        rows = {name: getattr(pooled, name)[owner] for name in ("width", "direction", "spread")}
-        rows |= {"month": systems.bins.month + 1, "energy": energy, "te": energy_te / energy}
+        (energy, energy_te), by_month = systems.energies, systems.by_month()
+        rows = {name: by_month[name] for name in ("month", "width", "direction", "spread")}
+        rows |= {"energy": energy, "te": energy_te / energy}
         return {name: values.astype(np.float32) for name, values in rows.items()}
     bins, kinds = states.bins, BINS // HEIGHT_BINS
     energy, energy_te = states.energies
-    vector = (bins.sums[[ENERGY_EAST, ENERGY_NORTH]] / bins.sums[ENERGY]).take(bins.owner, axis=1) * energy
+    vector = bins.vector * (energy / bins.energy)
     keys, (labels,) = labelled(12 * kinds, bins.month * kinds + (bins.key // HEIGHT_BINS)[bins.owner])
     energy, *sums = sum_by(labels, np.stack([energy, energy_te, *vector]), len(keys)).astype(np.float32)
     te, east, north = (ratio(values, energy, 0.0) for values in sums)

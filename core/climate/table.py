@@ -9,8 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, ratio
+from ..waves.directions import mean_and_spread
 from .bins import Bins
-from .layout import COLUMNS, OFFSET_REACH, SHARE_STEP
+from .layout import COLUMNS, OFFSET_REACH, SHARE_STEP, TURN_REACH
 from .states import BINS, ENERGY, ENERGY_TE, HEIGHT, HOURS, States
 
 _HAS_MONTH = (np.arange(2**12)[:, None] >> np.arange(12) & 1).astype(bool)
@@ -34,6 +35,7 @@ class Table:
             **{name: column for name, column in vars(States.from_sums(bins.sums)).items() if column is not None},
             "month_share": np.maximum(bins.hours / bins.sums[HOURS][owner], SHARE_STEP),
             "month_hm0": np.clip(offset, -OFFSET_REACH, OFFSET_REACH),
+            "month_turn": np.clip(bins.turn, -TURN_REACH, TURN_REACH),
             "total_energy": bins.totals[..., 0],
             "total_energy_te": bins.totals[..., 1],
         }
@@ -67,7 +69,8 @@ class Table:
         owner, totals = cells // 12, np.stack([self._values("total_energy"), self._values("total_energy_te")], axis=-1)
         hours = _scaled(self.columns["month_share"].astype(float), owner, sums[HOURS])
         energy = _scaled(hours * (1 + self._values("month_hm0")) ** 2, owner, sums[ENERGY])
-        return Bins(node * BINS + self.columns["bin"], sums, owner, cells - 12 * owner, hours, energy, totals)
+        key, turn = node * BINS + self.columns["bin"], self._values("month_turn")
+        return Bins(key, sums, owner, cells - 12 * owner, hours, energy, turn, totals)
 
     @cached_property
     def energies(self) -> tuple[Array, Array]:
@@ -92,11 +95,14 @@ class Table:
         owner, hours, count = bins.owner, bins.hours, len(pooled)
         hm0, te = height / hours, energy_te / energy
         explained = np.bincount(owner, energy * (te - pooled.te[owner]) ** 2, count) / bins.sums[ENERGY]
+        direction, spread = mean_and_spread(*(bins.vector / bins.energy))
         return {
             **{name: column[owner] for name, column in vars(pooled).items() if name in self.columns},
             "month": bins.month + 1,
             "bin": self.columns["bin"][owner],
             "hours": hours,
+            "direction": np.where(np.isnan(pooled.direction[owner]), np.nan, direction),
+            "spread": spread,
             "hm0": hm0,
             "hm0_std": np.sqrt(np.maximum(energy / hours - hm0**2, 0)),
             "te": te,

@@ -76,6 +76,18 @@ def test_each_month_keeps_its_own_power():
     assert monthly.power == pytest.approx(flux.sel(month=7).to_numpy()[::-1], rel=1e-3, nan_ok=True)
 
 
+@pytest.mark.parametrize("has_partitions", [False, True])
+def test_each_month_keeps_its_own_direction_within_a_bin(has_partitions):
+    """Waves run along the coast, which shelters them more in one month than in the other."""
+    times, seabed = steps("2001-01-01", 4 * 59, 6), write_seabed(beach(12, 12))
+    sea = waves(times, dir=np.where(times.month == 1, 354.0, 6.0))
+    sea = with_partitions(sea) if has_partitions else sea
+    both = climate(save(sea), seabed, NEARSHORE="refraction")
+    alone = climate(save(sea.sel(time="2001-02"), "alone.nc"), seabed, name="one.nc", NEARSHORE="refraction")
+    month, whole = make_map("powerdensity", CLIMATE=both, MONTHS="2"), make_map("powerdensity", CLIMATE=alone)
+    assert month.power == pytest.approx(whole.power, rel=5e-3, nan_ok=True)
+
+
 @pytest.fixture
 def read(monkeypatch):
     """The files and the number of values that are read from now on."""
