@@ -11,7 +11,7 @@ from ..arrays import Array
 from . import states
 
 FORMAT = "wave climate"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 EPOCH = "days since 1970-01-01"
 STORM_SECTORS = 12

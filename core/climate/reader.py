@@ -34,6 +34,7 @@ _CELLS_AT_ONCE = 2048
 _SMALL_CACHE_BYTES = 1_400_000
 _ALL = slice(None)
 _SERIES = (("day", "node"), ("month", "node"))
+_AGAIN = "Make the climate again from the waves"
 _MAKE_ONE = "Choose a file made by the Wave climate algorithm"
 
 
@@ -52,6 +53,8 @@ def _check_format(path: Path, dataset: Any) -> None:
     if attribute(dataset, "waveatlas_format") != FORMAT:
         raise FileError(path, "it is not a WaveAtlas wave climate", _MAKE_ONE)
     version = attribute(dataset, "waveatlas_format_version")
+    if version == "1":
+        raise FileError(path, "it was made by an earlier WaveAtlas, in a format that is no longer read", _AGAIN)
     if version != str(FORMAT_VERSION):
         raise FileError(
             path, f"its format has version {version}, which this WaveAtlas does not know", "Update WaveAtlas"
