@@ -40,9 +40,11 @@ class Bins:
     @cached_property
     def vector(self) -> Array:
         """[2, month's row] ENERGY_EAST and ENERGY_NORTH, which add up exactly to each bin's."""
-        own, count = self.energy * np.exp(1j * np.radians(self.turn)), len(self.key)
-        summed = np.bincount(self.owner, own.real, count) + 1j * np.bincount(self.owner, own.imag, count)
-        own *= ((self.sums[ENERGY_NORTH] + 1j * self.sums[ENERGY_EAST]) / summed).take(self.owner)
+        angle, count = np.radians(self.turn, dtype=np.float32), len(self.key)
+        along, across = self.energy * np.cos(angle), self.energy * np.sin(angle)
+        summed = np.bincount(self.owner, along, count) + 1j * np.bincount(self.owner, across, count)
+        onto = (self.sums[ENERGY_NORTH] + 1j * self.sums[ENERGY_EAST]) / summed
+        own = (along + 1j * across) * onto.take(self.owner)
         return np.stack([own.imag, own.real])
 
 
@@ -82,9 +84,11 @@ def tabulate(key: Array, month: Array, terms: Sequence[Array], totals: Array, ea
 
     rows = np.flatnonzero(hours > 0)
     owner, (hours, energy, east, north) = rows // 12, (values.take(rows) for values in (hours, energy, east, north))
-    sums[list(monthly)] = [np.bincount(owner, values, count) for values in (hours, energy, east, north)]
-    bins_east, bins_north = sums[[ENERGY_EAST, ENERGY_NORTH]].take(owner, axis=1)
-    turn = np.degrees(np.arctan2(east * bins_north - north * bins_east, east * bins_east + north * bins_north))
+    for row, values in zip(monthly, (hours, energy, east, north)):
+        sums[row] = np.bincount(owner, values, count)
+    bins_east, bins_north = sums[ENERGY_EAST].take(owner), sums[ENERGY_NORTH].take(owner)
+    across, along = east * bins_north - north * bins_east, east * bins_east + north * bins_north
+    turn = np.degrees(np.arctan2(across, along, dtype=np.float32))
     month, kept = rows - 12 * owner, sums[HOURS] > 0
     if not kept.all():
         keys, sums, owner = keys[kept], sums[:, kept], (np.cumsum(kept) - 1)[owner]

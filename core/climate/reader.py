@@ -34,7 +34,6 @@ _CELLS_AT_ONCE = 2048
 _SMALL_CACHE_BYTES = 1_400_000
 _ALL = slice(None)
 _SERIES = (("day", "node"), ("month", "node"))
-_AGAIN = "Make the climate again from the waves"
 _MAKE_ONE = "Choose a file made by the Wave climate algorithm"
 
 
@@ -54,7 +53,7 @@ def _check_format(path: Path, dataset: Any) -> None:
         raise FileError(path, "it is not a WaveAtlas wave climate", _MAKE_ONE)
     version = attribute(dataset, "waveatlas_format_version")
     if version == "1":
-        raise FileError(path, "it was made by an earlier WaveAtlas, in a format that is no longer read", _AGAIN)
+        raise FileError(path, "its format is from before the first release", "Make the climate again")
     if version != str(FORMAT_VERSION):
         raise FileError(
             path, f"its format has version {version}, which this WaveAtlas does not know", "Update WaveAtlas"

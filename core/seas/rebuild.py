@@ -122,7 +122,7 @@ def _has_directions(record: Record) -> bool:
     if whole is None:
         return bool(roles)
     # Where each node has a chunk of its own, a look at them all would read the whole record.
-    scattered = (np.arange(1, _NODES_TO_TRY + 1) * _GOLDEN % 1 * whole.nodes.size).astype(int)
+    scattered = (np.arange(_NODES_TO_TRY) * _GOLDEN % 1 * whole.nodes.size).astype(int)
     for nodes in [*(Selection.of_points(*whole.nodes.points(node)) for node in scattered[:, None]), whole.nodes]:
         has_waves = (record.probe("hm0", nodes) >= CALM).any()
         if has_waves and any(np.isfinite(record.probe(role, nodes)).any() for role in roles):
