@@ -15,6 +15,7 @@ from ..core.report import overlays
 from . import styles
 
 REASONS = "Why ruled out"
+_OWNER = "waveatlas/companion_of"  # a layer's id
 
 
 def companion_of(result: Map | Features) -> Callable[[Any], None] | None:
@@ -36,10 +37,23 @@ def companion_of(result: Map | Features) -> Callable[[Any], None] | None:
         companion, group = make(layer), node.parent()
         companion.setName(title)
         styles.describe(companion, title, abstract)
+        companion.setCustomProperty(_OWNER, layer.id())
         project.addMapLayer(companion, False)
         group.insertLayer(group.children().index(node), companion)
 
     return add
+
+
+def without_companions(layer: Any) -> Any:
+    """The map's own layer, rid of an earlier run's companions. Processing may take one of those for the map."""
+    if (project := layer.project()) is None:
+        return layer
+    owner = project.mapLayer(layer.customProperty(_OWNER) or "") or layer
+    owner.removeCustomProperty(_OWNER)
+    project.removeMapLayers(
+        [key for key, other in project.mapLayers().items() if other.customProperty(_OWNER) == owner.id()]
+    )
+    return owner
 
 
 def raster(source: str, title: str) -> Any:

@@ -13,7 +13,7 @@ from ..core.output.raster import Map
 from ..core.output.vector import Features
 from ..core.quantities import PRODUCTS
 from . import styles
-from .companions import companion_of
+from .companions import companion_of, without_companions
 from .fields import field_formats, format_table
 
 
@@ -24,6 +24,8 @@ def look_of(result: Map | Features) -> Look:
     formats = list(field_formats(result)) if isinstance(result, Features) else None
 
     def apply(layer: Any) -> None:
+        layer = without_companions(layer)
+        layer.setName(title)
         styles.describe(layer, title, provenance.describe())
         if formats is not None:
             format_table(layer, formats)

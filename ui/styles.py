@@ -21,7 +21,10 @@ def describe(layer: Any, title: str, abstract: str) -> None:
 def paint_bands(layer: Any, legends: list[Legend]) -> None:
     """Show the first, and keep each as a named style: in the layer's menu, Styles then lists the bands."""
     manager = layer.styleManager()
-    manager.reset()
+    for name in manager.styles():  # a layer that Processing reuses has an earlier run's
+        if name != manager.currentStyle():
+            manager.removeStyle(name)
+    manager.renameStyle(manager.currentStyle(), "")
     for legend in legends[1:]:
         paint(layer, legend)
         manager.addStyleFromLayer(style_name(legend))

@@ -22,7 +22,12 @@ from ..outputs import Outputs
 from ..parameters import Parameter
 from ..presenter import Look
 from . import sinks
+from .reopening import reopen
 
+_PROJECT_IS_OPEN = (
+    "The open project is the earlier study's, and its layouts still describe that one. Do not save it over the new "
+    "one: choose Project > Revert."
+)
 # QGIS does not keep a post-processor's Python half alive.
 _WAITING: set[_Stylist] = set()
 
@@ -86,6 +91,8 @@ class QgisOutputs(Outputs):
             project_file = self.staging.file(file, keep_ending=True)
             self._algorithm.presenter.write_project(findings, basemap, staged, project_file)
         self.made(name, file)
+        if (project := self._context.project()) and Path(project.absoluteFilePath()) == file.absolute():
+            self._run.feedback.warn(_PROJECT_IS_OPEN)
 
     def deliver(self) -> dict[str, Any]:
         for name, result in self._layers:
@@ -119,5 +126,6 @@ class _Stylist(QgsProcessingLayerPostProcessorInterface):
         _WAITING.add(self)
 
     def postProcessLayer(self, layer: Any, context: Any, feedback: Any) -> None:
+        reopen(layer)
         self._look.apply(layer)
         _WAITING.discard(self)

@@ -83,7 +83,8 @@ def read_map(path: Path, product: str, algorithm: str) -> Map:
     wrong = FileError(path, f"it is not a WaveAtlas {product} map", f"Choose the output of {algorithm}")
     if not first_bytes(path).startswith((b"II", b"MM")):
         raise wrong
-    with gdal_dataset(str(path)) as dataset:
+    # A QGIS that had an earlier file of this name open leaves that one's band names in an .aux.xml, and they would win.
+    with rasterio.Env(GDAL_PAM_ENABLED=False), gdal_dataset(str(path)) as dataset:
         tags, transform = dataset.tags(), dataset.transform
         if tags.get("waveatlas_product") != product or not dataset.crs or not all(dataset.descriptions):
             raise wrong

@@ -12,6 +12,7 @@ import geopandas
 import numpy as np
 import pyproj
 import pytest
+import rasterio
 import shapely
 from qgis import core as qgis
 from qgis.PyQt.QtCore import QSize
@@ -19,6 +20,7 @@ from support import beach, random_seas, read_map, run, steps, write_layer, write
 
 from waveatlas.core.devices.catalogue import builtin_file
 from waveatlas.core.output import colours
+from waveatlas.core.output import raster as rasters
 from waveatlas.ui.layouts.items import literal
 
 CODE = "[% 6*7 %] $CURRENT_DATE"
@@ -255,3 +257,42 @@ def test_a_single_map_brings_its_arrows_and_they_are_saved_with_the_project(proj
     assert arrows.crs() == power.crs()
     assert len(power.styleManager().styles()) > 8
     project.clear()
+
+
+def test_a_second_run_into_the_same_file_shows_the_new_map(projected):
+    import processing
+
+    project, file = qgis.QgsProject.instance(), Path("yield.tif").absolute()
+    for device in ("wave-dragon", "point-absorber"):
+        parameters = {"CLIMATE": str(projected.folder / "climate.nc"), "DEVICE": device, "OUTPUT": str(file)}
+        processing.runAndLoadResults("waveatlas:deviceyield", parameters)
+        (layer,) = project.mapLayers().values()
+        with rasterio.open(file) as raster:
+            assert layer.dataProvider().sample(qgis.QgsPointXY(*raster.xy(5, 2)), 1)[0] == raster.read(1)[5, 2]
+            assert [layer.bandName(band).split(": ")[1] for band in raster.indexes] == list(raster.descriptions)
+    assert "Point absorber" in layer.name()
+    numbers = [int(name[:2]) for name in layer.styleManager().styles()]
+    assert len(set(numbers)) == len(numbers)
+    assert max(numbers) <= layer.bandCount() == raster.count
+    project.clear()
+
+
+def test_a_second_run_leaves_no_layer_of_the_first(projected):
+    import processing
+
+    project = qgis.QgsProject.instance()
+    for least in (30, 50):
+        parameters = {"YIELD": str(projected.folder / "yield.tif"), "MIN_DEPTH": least}
+        processing.runAndLoadResults("waveatlas:suitability", {**parameters, "OUTPUT": str(Path("s.tif").absolute())})
+        reasons, scores = (node.layer() for node in project.layerTreeRoot().findLayers())
+        assert (reasons.name(), reasons.renderer().type()) == ("Why ruled out", "paletted")
+        assert scores.name().startswith("Suitability")
+        assert f"needs {least} to" in scores.metadata().abstract()
+    project.clear()
+
+
+def test_band_names_left_by_qgis_beside_a_map_are_ignored(projected):
+    file = Path(shutil.copy(projected.folder / "extremes.tif", "extremes.tif"))
+    stale = '<PAMDataset><PAMRasterBand band="1"><Description>hm0_10</Description></PAMRasterBand></PAMDataset>'
+    Path("extremes.tif.aux.xml").write_text(stale)
+    assert next(iter(rasters.read_map(file, "extremes", "extremewaves").bands)) == "hm0_50"
