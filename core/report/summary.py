@@ -97,8 +97,10 @@ def _best_site(findings: Findings) -> list[str]:
     ]
     if best.devices > 1 and np.isfinite(best.farm_mean):
         sure = f", and over {_figure(best.farm_p90 / 1000)} in nine years of ten" if np.isfinite(best.farm_p90) else ""
+        whole, farm = _figure(best.area_km2), _figure(best.farm_km2)
+        room = f"Its {whole} km² hold" if farm == whole else f"A farm on {farm} of its {whole} km² holds"
         lines.append(
-            f"Its {_figure(best.area_km2)} km² hold {best.devices:,.0f} devices. With their shading of each other, "
+            f"{room} {best.devices:,.0f} devices. With their shading of each other, "
             f"they yield {_figure(best.farm_mean / 1000)} GWh in a mean year{sure}."
         )
     return lines

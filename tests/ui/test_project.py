@@ -21,6 +21,7 @@ from support import beach, random_seas, read_map, run, steps, write_layer, write
 from waveatlas.core.devices.catalogue import builtin_file
 from waveatlas.core.output import colours
 from waveatlas.core.output import raster as rasters
+from waveatlas.core.report import summary
 from waveatlas.ui.layouts.items import literal
 
 CODE = "[% 6*7 %] $CURRENT_DATE"
@@ -235,6 +236,14 @@ def test_the_report_gives_the_finding_then_the_maps_then_the_caveats(projected):
     usable = (read_map(projected.folder / "suitability.tif").score > 0).sum() * 0.25
     assert float(re.search(r"([\d.]+) are within all", projected.report)[1]) == pytest.approx(usable, abs=0.1)
     assert "knows nothing of grid connections or seabed types" in projected.report
+
+
+def test_the_finding_names_the_farms_own_area_where_the_site_is_larger():
+    site = {"latitude": 47, "longitude": -124, "depth": 20, "energy": 2577, "capacity_factor": 0.2, "score": 44}
+    farm = {"area_km2": 58.7, "farm_km2": 25, "devices": 277, "farm_mean": 128_523, "farm_p90": np.nan}
+    sites = SimpleNamespace(table=geopandas.GeoDataFrame([{**site, **farm}]))
+    lines = summary._best_site(SimpleNamespace(yields=SimpleNamespace(tags={"device": "SSG"}), sites=sites))
+    assert lines[1].startswith("A farm on 25.0 of its 58.7 km² holds 277 devices.")
 
 
 def test_a_study_without_a_site_says_so(geographic):
