@@ -35,6 +35,11 @@ class Findings:
         ]
 
     @property
+    def cautions(self) -> list[str]:
+        """The assumptions that must be read before any figure."""
+        return [text for text in self.assumptions if "no annual figures" in text]
+
+    @property
     def assumptions(self) -> list[str]:
         results = [self.record, *(layer.provenance for layer in self.layers)]
         return list(dict.fromkeys(text for provenance in results for text in provenance.assumptions))

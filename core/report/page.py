@@ -54,11 +54,8 @@ def study_page(findings: Findings, run: Run) -> Page:
     provenance = replace(
         findings.suitability.provenance, method=findings.record.method, assumptions=tuple(findings.assumptions)
     )
-    cautions = [
-        f"{text} Every figure “a year” below assumes that the whole year is like them."
-        for text in findings.assumptions
-        if "no annual figures" in text
-    ]
+    like_them = "Every figure “a year” below assumes that the whole year is like them."
+    cautions = [f"{text} {like_them}" for text in findings.cautions]
     return Page("Wave energy study", provenance, summary.findings_of(findings), sections, cautions)
 
 

@@ -178,6 +178,14 @@ def test_a_layout_prints_every_assumption(projected):
     assert all(text in text_of(projected.layouts["Suitability and sites"]) for text in assumptions)
 
 
+def test_a_part_of_a_year_is_told_above_every_map(geographic, projected):
+    for layout in geographic.layouts.values():
+        caution = layout.itemById("Caution")
+        assert "no annual figures" in caution.currentText()
+        assert caution.sceneBoundingRect().bottom() < layout.itemById("Map").pos().y()
+    assert not any(layout.itemById("Caution") for layout in projected.layouts.values())
+
+
 def test_the_scale_bar_is_true_both_ways(study):
     layout = study.layouts["Wave power"]
     frame, bar = layout.itemById("Map"), layout.itemById("Scale bar")

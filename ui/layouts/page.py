@@ -20,6 +20,7 @@ _MARGIN, _GUTTER = 14, 6
 _BODY = WIDTH - 2 * _MARGIN
 _MAP_HEIGHTS = range(150, 114, -5)
 _NEXT_TOP = _MARGIN + 10
+_CAUTION = "#9c4a00"
 _KEY_WIDTH, _KEY_ROW = 45, 4.3
 _COLUMN = (_BODY - _GUTTER) / 2
 # The reader's font is not known here, so the room for a line of small print is that of a wide one.
@@ -29,7 +30,7 @@ _SMALL, _LINE, _LETTERS = 6.5, 2.85, 72
 def write_layout(layouts: Any, sheet: Sheet, view: View) -> None:
     items = Items(layouts, sheet.name)
     title, columns, notes = sheet.provenance.titled(sheet.name), _key_columns(sheet), _notes(sheet.provenance)
-    top = _heading(items, title, sheet.subtitle)
+    top = _heading(items, title, sheet.subtitle, " ".join(sheet.cautions))
     keys_height = max(28, *map(_key_height, columns))
     below = top + 8 + keys_height + 4
 
@@ -50,11 +51,15 @@ def write_layout(layouts: Any, sheet: Sheet, view: View) -> None:
     _small_print(items, title, _flow(notes, below + height))
 
 
-def _heading(items: Items, title: str, subtitle: str) -> float:
+def _heading(items: Items, title: str, subtitle: str, caution: str) -> float:
     """Return where the page goes on."""
     height = 4 * len(textwrap.wrap(subtitle, 105))
     items.label("Title", title, (_MARGIN, 11, _BODY, 9), 17, bold=True, colour=COLOURS[0])
     items.label("Subtitle", subtitle, (_MARGIN, 20, _BODY, height + 1), 9)
+    if caution:
+        room = 4 * len(textwrap.wrap(caution, 105))
+        items.label("Caution", caution, (_MARGIN, 21 + height, _BODY, room + 1), 9, colour=_CAUTION)
+        height += room + 1
     return 23 + height
 
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -24,6 +24,7 @@ class Sheet:
     provenance: Provenance
     keys: list[tuple[str, Any]]  # a heading and the layer whose classes stand under it
     others: list[tuple[str, Any]]  # a label and a layer of one symbol
+    cautions: tuple[str, ...] = ()
 
     @property
     def layers(self) -> list[Any]:
@@ -66,4 +67,4 @@ def sheets_of(findings: Findings, layers: dict[str, list[Any]]) -> list[Sheet]:
         subtitle = " ".join(describe_contour(row) for row in totals.table.sort_values("depth").itertuples())
         keys = [("Depth", *layers["contours"])]
         sheets.append(Sheet(PRODUCTS["contours"].title, subtitle, lines.provenance, keys, land))
-    return sheets
+    return [replace(sheet, cautions=tuple(findings.cautions)) for sheet in sheets]
