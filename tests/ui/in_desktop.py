@@ -18,6 +18,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingFeedback,
     QgsProject,
+    QgsRasterLayer,
     QgsVectorLayer,
 )
 from qgis.gui import QgsGui
@@ -30,6 +31,7 @@ import waveatlas
 from waveatlas.core import netcdf, sample
 from waveatlas.tools import driving
 from waveatlas.tools.driving import choose, click_map, desktop, inspect, messages, pause, press, wait_until
+from waveatlas.ui import styles
 
 HOME = Path.home()
 SAMPLE = HOME / "Documents" / "WaveAtlas sample"
@@ -246,6 +248,20 @@ def test_a_climate_that_is_made_anew_is_read_anew(inspector):
     inspector.inspect(OFFSHORE)
     wait_until(inspector.pin.isEnabled)
     assert inspector.glance.overall.power == pytest.approx(on_map("power", "power", inspector.glance.spot), rel=1e-3)
+
+
+def test_a_map_gets_its_own_climate_though_a_later_one_has_the_same_name(inspector):
+    later, made = HOME / "climate.nc", shutil.copyfile(SAMPLE / "power.tif", HOME / "winter.tif")
+    shutil.copyfile(SAMPLE / "climate.nc", later)
+    history = QgsGui.historyProviderRegistry()
+    for climate, output in ((SAMPLE / "climate.nc", made), (later, HOME / "other.tif")):
+        run = {"parameters": {"inputs": {"CLIMATE": str(climate)}}, "results": {"OUTPUT": str(output)}}
+        history.addEntry("processing", {"algorithm_id": "waveatlas:powerdensity", **run})
+    layer = QgsRasterLayer(str(made), "Winter")
+    styles.describe(layer, "Winter", "Inputs:\n- Climate: climate.nc")
+    PROJECT.addMapLayer(layer)
+    wait_until(lambda: inspector.chooser.file == SAMPLE / "climate.nc", 5)
+    wait_until(inspector.pin.isEnabled)
 
 
 def test_closing_the_dock_gives_the_map_back(inspector):

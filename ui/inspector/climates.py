@@ -20,8 +20,9 @@ _RUNS_OFFERED = 5
 def find_climates() -> list[Path]:
     """The likeliest first: those behind the project's layers from the top down, then those of the latest runs."""
     project = QgsProject.instance()
-    runs = _of_runs()
-    files = [file for node in project.layerTreeRoot().findLayers() for file in _of_layer(node.layer(), runs)]
+    runs, behind = _of_runs()
+    nodes = project.layerTreeRoot().findLayers()
+    files = [file for node in nodes for file in _of_layer(node.layer(), runs, behind)]
     if project.absolutePath():
         files.append(Path(project.absolutePath()) / _STUDY_CLIMATE)
     files += [*runs, Path(QgsSettings().value(_LAST_CHOSEN, "", str))]
@@ -32,24 +33,33 @@ def remember(file: Path) -> None:
     QgsSettings().setValue(_LAST_CHOSEN, str(file))
 
 
-def _of_layer(layer: Any, runs: list[Path]) -> Iterator[Path]:
-    """A map's description names its climate, though not the folder."""
+def _of_layer(layer: Any, runs: list[Path], behind: dict[Path, Path]) -> Iterator[Path]:
+    """A map's description names its climate, though not the folder, and many climates share a name."""
     if layer is None or layer.providerType() not in ("gdal", "ogr"):
         return
     path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
     if not path:
         return
     if named := re.search(r"Climate: (.+)", layer.metadata().abstract()):
+        if (made_from := behind.get(Path(path))) and made_from.name == named[1]:
+            yield made_from
         yield Path(path).parent / named[1]
         yield from (file for file in runs if file.name == named[1])
     yield Path(path).parent / _STUDY_CLIMATE
 
 
-def _of_runs() -> list[Path]:
+def _of_runs() -> tuple[list[Path], dict[Path, Path]]:
+    """The latest runs' climates, and the climate behind each file that a run wrote."""
     since = QDateTime.currentDateTime().addDays(-_DAYS_OF_HISTORY)
     entries = QgsGui.historyProviderRegistry().queryEntries(since, QDateTime(), "processing")
-    files = (_of_run(entry.entry) for entry in reversed(entries))
-    return list(dict.fromkeys(file for file in files if file))[:_RUNS_OFFERED]
+    runs = [(file, entry.entry.get("results") or {}) for entry in entries if (file := _of_run(entry.entry))]
+    behind = {
+        Path(made.partition("|")[0]): file
+        for file, results in runs
+        for made in results.values()
+        if isinstance(made, str)
+    }
+    return list(dict.fromkeys(file for file, _ in reversed(runs)))[:_RUNS_OFFERED], behind
 
 
 def _of_run(entry: dict[str, Any]) -> Path | None:
