@@ -313,3 +313,17 @@ def test_band_names_left_by_qgis_beside_a_map_are_ignored(projected):
     stale = '<PAMDataset><PAMRasterBand band="1"><Description>hm0_10</Description></PAMRasterBand></PAMDataset>'
     Path("extremes.tif.aux.xml").write_text(stale)
     assert next(iter(rasters.read_map(file, "extremes", "extremewaves").bands)) == "hm0_50"
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "shp"])
+def test_a_second_run_into_the_same_files_shows_the_new_features(projected, ending):
+    import processing
+
+    project = qgis.QgsProject.instance()
+    files = {"OUTPUT": str(Path(f"lines.{ending}").absolute()), "TOTALS": str(Path("totals.csv").absolute())}
+    for depths in ([20, 50], [30]):
+        parameters = {"CLIMATE": str(projected.folder / "climate.nc"), "DEPTHS": ",".join(map(str, depths))}
+        processing.runAndLoadResults("waveatlas:contourenergy", {**parameters, **files})
+        shown = [{float(row["depth"]) for row in layer.getFeatures()} for layer in project.mapLayers().values()]
+        assert shown == [set(depths)] * 2
+    project.clear()
