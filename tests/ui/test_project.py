@@ -12,6 +12,7 @@ import geopandas
 import numpy as np
 import pyproj
 import pytest
+import rasterio
 import shapely
 from qgis import core as qgis
 from qgis.PyQt.QtCore import QSize
@@ -19,6 +20,8 @@ from support import beach, random_seas, read_map, run, steps, write_layer, write
 
 from waveatlas.core.devices.catalogue import builtin_file
 from waveatlas.core.output import colours
+from waveatlas.core.output import raster as rasters
+from waveatlas.core.report import summary
 from waveatlas.ui.layouts.items import literal
 
 CODE = "[% 6*7 %] $CURRENT_DATE"
@@ -175,6 +178,14 @@ def test_a_layout_prints_every_assumption(projected):
     assert all(text in text_of(projected.layouts["Suitability and sites"]) for text in assumptions)
 
 
+def test_a_part_of_a_year_is_told_above_every_map(geographic, projected):
+    for layout in geographic.layouts.values():
+        caution = layout.itemById("Caution")
+        assert "no annual figures" in caution.currentText()
+        assert caution.sceneBoundingRect().bottom() < layout.itemById("Map").pos().y()
+    assert not any(layout.itemById("Caution") for layout in projected.layouts.values())
+
+
 def test_the_scale_bar_is_true_both_ways(study):
     layout = study.layouts["Wave power"]
     frame, bar = layout.itemById("Map"), layout.itemById("Scale bar")
@@ -235,6 +246,14 @@ def test_the_report_gives_the_finding_then_the_maps_then_the_caveats(projected):
     assert "knows nothing of grid connections or seabed types" in projected.report
 
 
+def test_the_finding_names_the_farms_own_area_where_the_site_is_larger():
+    site = {"latitude": 47, "longitude": -124, "depth": 20, "energy": 2577, "capacity_factor": 0.2, "score": 44}
+    farm = {"area_km2": 58.7, "farm_km2": 25, "devices": 277, "farm_mean": 128_523, "farm_p90": np.nan}
+    sites = SimpleNamespace(table=geopandas.GeoDataFrame([{**site, **farm}]))
+    lines = summary._best_site(SimpleNamespace(yields=SimpleNamespace(tags={"device": "SSG"}), sites=sites))
+    assert lines[1].startswith("A farm on 25.0 of its 58.7 km² holds 277 devices.")
+
+
 def test_a_study_without_a_site_says_so(geographic):
     assert "there is no candidate site" in text_of(geographic.layouts["Suitability and sites"])
     assert "none is within all the limits" in geographic.report
@@ -254,4 +273,57 @@ def test_a_single_map_brings_its_arrows_and_they_are_saved_with_the_project(proj
     assert arrows.featureCount() > 50
     assert arrows.crs() == power.crs()
     assert len(power.styleManager().styles()) > 8
+    project.clear()
+
+
+def test_a_second_run_into_the_same_file_shows_the_new_map(projected):
+    import processing
+
+    project, file = qgis.QgsProject.instance(), Path("yield.tif").absolute()
+    for device in ("wave-dragon", "point-absorber"):
+        parameters = {"CLIMATE": str(projected.folder / "climate.nc"), "DEVICE": device, "OUTPUT": str(file)}
+        processing.runAndLoadResults("waveatlas:deviceyield", parameters)
+        (layer,) = project.mapLayers().values()
+        with rasterio.open(file) as raster:
+            assert layer.dataProvider().sample(qgis.QgsPointXY(*raster.xy(5, 2)), 1)[0] == raster.read(1)[5, 2]
+            assert [layer.bandName(band).split(": ")[1] for band in raster.indexes] == list(raster.descriptions)
+    assert "Point absorber" in layer.name()
+    numbers = [int(name[:2]) for name in layer.styleManager().styles()]
+    assert len(set(numbers)) == len(numbers)
+    assert max(numbers) <= layer.bandCount() == raster.count
+    project.clear()
+
+
+def test_a_second_run_leaves_no_layer_of_the_first(projected):
+    import processing
+
+    project = qgis.QgsProject.instance()
+    for least in (30, 50):
+        parameters = {"YIELD": str(projected.folder / "yield.tif"), "MIN_DEPTH": least}
+        processing.runAndLoadResults("waveatlas:suitability", {**parameters, "OUTPUT": str(Path("s.tif").absolute())})
+        reasons, scores = (node.layer() for node in project.layerTreeRoot().findLayers())
+        assert (reasons.name(), reasons.renderer().type()) == ("Why ruled out", "paletted")
+        assert scores.name().startswith("Suitability")
+        assert f"needs {least} to" in scores.metadata().abstract()
+    project.clear()
+
+
+def test_band_names_left_by_qgis_beside_a_map_are_ignored(projected):
+    file = Path(shutil.copy(projected.folder / "extremes.tif", "extremes.tif"))
+    stale = '<PAMDataset><PAMRasterBand band="1"><Description>hm0_10</Description></PAMRasterBand></PAMDataset>'
+    Path("extremes.tif.aux.xml").write_text(stale)
+    assert next(iter(rasters.read_map(file, "extremes", "extremewaves").bands)) == "hm0_50"
+
+
+@pytest.mark.parametrize("ending", ["gpkg", "shp"])
+def test_a_second_run_into_the_same_files_shows_the_new_features(projected, ending):
+    import processing
+
+    project = qgis.QgsProject.instance()
+    files = {"OUTPUT": str(Path(f"lines.{ending}").absolute()), "TOTALS": str(Path("totals.csv").absolute())}
+    for depths in ([20, 50], [30]):
+        parameters = {"CLIMATE": str(projected.folder / "climate.nc"), "DEPTHS": ",".join(map(str, depths))}
+        processing.runAndLoadResults("waveatlas:contourenergy", {**parameters, **files})
+        shown = [{float(row["depth"]) for row in layer.getFeatures()} for layer in project.mapLayers().values()]
+        assert shown == [set(depths)] * 2
     project.clear()
