@@ -72,7 +72,7 @@ class Staging:
         output = output.absolute()
         self.check(output)
         if output in self._files:
-            raise FileError(output, "two outputs have this name", "Give each its own")
+            raise FileError(output, "two outputs have this name", "Give each its own, also before the ending")
         name = output.stem + UNFINISHED + output.suffix if keep_ending else output.name + UNFINISHED
         self._files[output] = staged = self.prepare(output).path / name
         return staged
