@@ -8,13 +8,14 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, batches
+from ..arrays import Array, batches, ratio
 from ..seas.states import Systems
 from .states import BINS, ENERGY, ENERGY_EAST, ENERGY_NORTH, HOURS, States, sum_by, sums_of, system_bin_of
 
 _SPARSEST_TO_MARK = 256  # possible keys for each one given; beyond this, sorting is quicker
 _MOST_TO_MARK = 20_000_000
 _SYSTEMS_AT_ONCE = 1_000_000
+_MONTHLY = (HOURS, ENERGY, ENERGY_EAST, ENERGY_NORTH)  # the sums that each month keeps
 
 
 @dataclass(frozen=True)
@@ -66,33 +67,36 @@ def tabulate(key: Array, month: Array, terms: Sequence[Array], totals: Array, ea
     keys, (labels, *others) = labelled(len(totals) * BINS, key.ravel(), *([earlier.key] if earlier else []))
     cells, count = labels.reshape(key.shape) * 12, len(keys)
     cells += month
-    monthly = (HOURS, ENERGY, ENERGY_EAST, ENERGY_NORTH)
-    hours, energy, east, north = (
-        np.bincount(cells.ravel(), terms[row].ravel(), 12 * count).astype(float, copy=False) for row in monthly
-    )
+    earlier_cells = [others[0][earlier.owner] * 12 + earlier.month] if earlier else []
+    rows, (places, *earlier_places) = labelled(12 * count, cells.ravel(), *earlier_cells)
+    monthly = {row: np.bincount(places, terms[row].ravel(), len(rows)).astype(float, copy=False) for row in _MONTHLY}
     sums = np.zeros((len(terms), count))
-    for row in set(range(len(terms))) - set(monthly):
+    for row in set(range(len(terms))) - set(_MONTHLY):
         sums[row] = np.bincount(labels, terms[row].ravel(), count)
     if earlier:
-        earlier_cells = others[0][earlier.owner] * 12 + earlier.month
-        hours[earlier_cells] += earlier.hours
-        energy[earlier_cells] += earlier.energy
-        east[earlier_cells] += earlier.vector[0]
-        north[earlier_cells] += earlier.vector[1]
+        for row, values in zip(_MONTHLY, (earlier.hours, earlier.energy, *earlier.vector)):
+            monthly[row][earlier_places[0]] += values
         sums[:, others[0]] += earlier.sums
         totals = totals + earlier.totals
 
-    rows = np.flatnonzero(hours > 0)
-    owner, (hours, energy, east, north) = rows // 12, (values.take(rows) for values in (hours, energy, east, north))
-    for row, values in zip(monthly, (hours, energy, east, north)):
+    if not (lasts := monthly[HOURS] > 0).all():
+        rows, monthly = rows[lasts], {row: values[lasts] for row, values in monthly.items()}
+    owner = rows // 12
+    for row, values in monthly.items():
         sums[row] = np.bincount(owner, values, count)
-    bins_east, bins_north = sums[ENERGY_EAST].take(owner), sums[ENERGY_NORTH].take(owner)
-    across, along = east * bins_north - north * bins_east, east * bins_east + north * bins_north
-    turn = np.degrees(np.arctan2(across, along, dtype=np.float32))
-    month, kept = rows - 12 * owner, sums[HOURS] > 0
+    month, turn, kept = rows - 12 * owner, _turns(monthly, sums, owner), sums[HOURS] > 0
     if not kept.all():
         keys, sums, owner = keys[kept], sums[:, kept], (np.cumsum(kept) - 1)[owner]
-    return Bins(keys, sums, owner, month, hours, energy, turn, totals)
+    return Bins(keys, sums, owner, month, monthly[HOURS], monthly[ENERGY], turn, totals)
+
+
+def _turns(monthly: dict[int, Array], sums: Array, owner: Array) -> Array:
+    """Of each month's direction from its bin's, in degrees. Within a bin, two terms give the arctangent to 0.02°."""
+    east, north = monthly[ENERGY_EAST], monthly[ENERGY_NORTH]
+    bins_east, bins_north = sums[ENERGY_EAST].take(owner), sums[ENERGY_NORTH].take(owner)
+    tangent = ratio(east * bins_north - north * bins_east, east * bins_east + north * bins_north, 0.0)
+    tangent = np.clip(tangent.astype(np.float32), -1, 1)
+    return tangent * (180 / np.pi - 60 / np.pi * tangent**2)
 
 
 def system_terms(systems: Systems) -> tuple[Array, Array]:

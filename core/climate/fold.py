@@ -24,7 +24,7 @@ from .states import BINS, ENERGY, ENERGY_TE, FLAT_CALM, HEIGHT, HOURS, bin_of, s
 from .table import Table
 
 # As many as keep the work in the processor's cache.
-_STATES_AT_ONCE, _NODES_AT_ONCE = 130_000, 256
+_STATES_AT_ONCE, _NODES_AT_ONCE, _STEPS_IN_THE_CACHE = 130_000, 256, 128
 _NODES_WITH_SYSTEMS = 32
 
 
@@ -92,12 +92,15 @@ class Folder:
 
     def _gathered(self, band: Band, pieces: list[Piece]) -> Array:
         """The codes [quantity, node, step]."""
-        first = band.round.steps.start
-        codes = np.empty((len(self._quantities), _size(band.nodes), _size(band.round.steps)), np.uint16)
+        first, sizes = band.round.steps.start, (_size(band.round.steps), _size(band.nodes))
+        by_step = np.empty((len(self._quantities), *sizes), np.uint16)
         for piece in pieces:
-            codes[:, piece.numbers - band.nodes.start, piece.steps.start - first : piece.steps.stop - first] = (
-                piece.codes
-            )
+            steps, nodes = slice(piece.steps.start - first, piece.steps.stop - first), piece.numbers - band.nodes.start
+            for run in runs(nodes - np.arange(len(nodes))):
+                by_step[:, steps, nodes[run.start] : nodes[run.stop - 1] + 1] = piece.codes[..., run]
+        codes = np.empty((len(by_step), *sizes[::-1]), np.uint16)
+        for steps in batches(sizes[0], _STEPS_IN_THE_CACHE):
+            codes[..., steps] = by_step[:, steps].transpose(0, 2, 1)
         return codes
 
     def _fold(self, codes: dict[str, Array], hours: Array, series: Series, nodes: Array) -> tuple[Array, list[Array]]:

@@ -26,7 +26,7 @@ class Piece:
 
     numbers: Array
     steps: slice
-    codes: Array  # [quantity, node, step]
+    codes: Array  # [quantity, step, node]
     speeds: dict[str, tuple[Array, Array]]  # days, and the highest of each [day, node]
     systems: list[tuple[int, Systems]]  # each with its calendar month
 
@@ -63,7 +63,7 @@ class BlockReader:
         edges = np.searchsorted(block.numbers, [band.start for band in bands] + [bands[-1].stop])
         shares = {band: slice(*edges[band : band + 2]) for band in np.flatnonzero(np.diff(edges)).tolist()}
         codes = {
-            band: np.empty((len(self._quantities), own.stop - own.start, block.steps.stop - first), np.uint16)
+            band: np.empty((len(self._quantities), block.steps.stop - first, own.stop - own.start), np.uint16)
             for band, own in shares.items()
         }
         for steps in block.batches:
@@ -73,7 +73,7 @@ class BlockReader:
             for index, name in enumerate(self._quantities):
                 coded = encode(name, self._values(name, states))
                 for band, own in shares.items():
-                    codes[band][index, :, steps.start - first : steps.stop - first] = coded[:, own].T
+                    codes[band][index, steps.start - first : steps.stop - first] = coded[:, own]
             if states.systems:
                 systems.append((int(calendar_month(states.times[0])), condensed(states.systems, block.numbers, check)))
             if self._sounded[steps].any():

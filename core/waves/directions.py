@@ -32,7 +32,9 @@ def spread_of(length: Array) -> Array:
 
 def mean_and_spread(east: Array, north: Array) -> tuple[Array, Array]:
     """The mean direction and the spread, from the means of sin θ and cos θ."""
-    return np.degrees(np.arctan2(east, north)) % 360, spread_of(np.hypot(east, north))
+    # A remainder and `hypot` would take twice as long.
+    angle = np.degrees(np.arctan2(east, north))
+    return angle + (angle < 0) * np.float32(360), spread_of(np.sqrt(east * east + north * north))
 
 
 def sector_shares(direction: Array, spread: Array) -> Array:
