@@ -119,21 +119,23 @@ def cost(parameters: dict[str, Any]) -> Cost:
     """In a process of its own, so that the peak memory is this case's."""
     start()
     support.climate(hindcast(2, 2, 8), name="first.nc")  # which imports the libraries
-    began = time.process_time()
-    seconds = quickest(lambda: support.climate(**parameters), 1), time.process_time() - began
+    runs = []
+    for _ in range(2):  # the first may wait for the disk
+        began = time.process_time()
+        runs.append((quickest(lambda: support.climate(**parameters), 1), time.process_time() - began))
     path = Path(parameters.get("name", "climate.nc"))
     with netCDF4.Dataset(path) as stored:
         sizes = [len(stored.dimensions[name]) for name in ("node", "step")]
     # The peak that getrusage reports can be the parent's.
     peak = next(line for line in Path("/proc/self/status").read_text().splitlines() if line.startswith("VmHWM"))
-    return Cost(*seconds, int(peak.split()[1]) / 1e6, *sizes, path.stat().st_size)
+    return Cost(*min(runs), int(peak.split()[1]) / 1e6, *sizes, path.stat().st_size)
 
 
 def scale() -> None:
-    long, by_point = hindcast(80, 80, 40 * YEAR), hindcast(80, 80, 15_625, True)
+    short, long, by_point = hindcast(80, 80, 4 * YEAR), hindcast(80, 80, 40 * YEAR), hindcast(80, 80, 15_625, True)
     corner = "-180.05,-179.05,-3.99,-3.01 [EPSG:4326]"
     cases = {
-        "80 × 80, 4 years": {"waves": long, "END": "1984-12-31"},
+        "80 × 80, 4 years": {"waves": short},
         "80 × 80, 40 years less a month": {"waves": long, "END": "2020-11-30", "name": "earlier.nc"},
         "adding that month": {"waves": long / "ww3.202012.nc", "EARLIER": Path("earlier.nc").absolute()},
         "114 × 228, 1 year": {"waves": hindcast(114, 228, YEAR - 2)},
@@ -146,7 +148,7 @@ def scale() -> None:
         print_cost(title, parameters)
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": "127.0.0.1:0"}
     with distributed.LocalCluster(**options) as cluster:
-        parameters = {"waves": long, "END": "1984-12-31", "SCHEDULER": cluster.scheduler_address}
+        parameters = {"waves": short, "SCHEDULER": cluster.scheduler_address}
         print_cost("80 × 80, 4 years, on two Dask workers; CPU and memory are the client's", parameters)
 
 
