@@ -210,6 +210,7 @@ def test_a_layout_keeps_its_band_when_the_layer_shows_another(projected):
     manager.setCurrentStyle(next(name for name in manager.styles() if "Water depth" in name))
     layout.refresh()
     assert map_picture(layout) == before
+    qgis.QgsLayoutExporter(layout).renderPageToImage(0, QSize(), 20)  # a legend takes its theme as it is drawn
     model = layout.itemById("Legend 1").model()
     rows = model.layerLegendNodes(model.rootGroup().findLayers()[0])
     assert {row.data(0).split()[-1] for row in rows} == {"MWh/yr"}
