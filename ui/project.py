@@ -19,9 +19,22 @@ from .companions import raster
 from .layouts import finish_project, sheets_of
 from .looks import look_of
 
+_TRIES = 5
+
 
 def write_project(findings: Findings, basemap: list[Features], files: dict[str, Path], project_file: Path) -> None:
     """Its paths are relative, so the folder can be moved. Any thread may call this."""
+    for tries_left in reversed(range(_TRIES)):
+        try:
+            _write(findings, basemap, files, project_file)
+            return
+        except RuntimeError as error:
+            # PyQt hears late that a worker thread's object is gone, and may take a new one at its address for it.
+            if not tries_left or "has been deleted" not in str(error):
+                raise
+
+
+def _write(findings: Findings, basemap: list[Features], files: dict[str, Path], project_file: Path) -> None:
     project = qgis.QgsProject()
     try:
         layers = _fill(project, findings, files, {part.product: part.source(files["basemap"]) for part in basemap})

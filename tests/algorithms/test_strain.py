@@ -165,7 +165,9 @@ def test_all_at_once_and_twice_into_one_folder_give_what_each_gives_alone(alone)
     while len(ended) < len(jobs) and time.monotonic() < deadline:
         QgsApplication.processEvents()
         time.sleep(0.02)
-    assert sorted(ended) == sorted((name, True) for name, _ in jobs), "\n".join(log.textLog()[-600:] for _, _, log in tasks)
+    assert sorted(ended) == sorted((name, True) for name, _ in jobs), "\n".join(
+        log.textLog()[-600:] for _, _, log in tasks
+    )
 
     assert files_in(".").keys() == files_in(outputs).keys()
     for file in files_in(outputs):

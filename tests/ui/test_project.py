@@ -22,6 +22,7 @@ from waveatlas.core.devices.catalogue import builtin_file
 from waveatlas.core.output import colours
 from waveatlas.core.output import raster as rasters
 from waveatlas.core.report import summary
+from waveatlas.ui import project as writing
 from waveatlas.ui.layouts.items import literal
 
 CODE = "[% 6*7 %] $CURRENT_DATE"
@@ -253,6 +254,23 @@ def test_the_finding_names_the_farms_own_area_where_the_site_is_larger():
     sites = SimpleNamespace(table=geopandas.GeoDataFrame([{**site, **farm}]))
     lines = summary._best_site(SimpleNamespace(yields=SimpleNamespace(tags={"device": "SSG"}), sites=sites))
     assert lines[1].startswith("A farm on 25.0 of its 58.7 km² holds 277 devices.")
+
+
+def test_a_project_is_begun_again_if_pyqt_loses_an_object(monkeypatch, tmp_path):
+    faults, finish = [RuntimeError("wrapped C/C++ object has been deleted")], writing.finish_project
+
+    def failing_once(*arguments):
+        if faults:
+            raise faults.pop()
+        finish(*arguments)
+
+    monkeypatch.setattr(writing, "finish_project", failing_once)
+    study = moved_study(tmp_path, WAVES=write_waves(steps()), BATHYMETRY=write_seabed(beach(10, 20)))
+    assert not faults
+    assert "Wave power" in study.layouts
+    assert all(layer.isValid() for layer in study.layers.values())
+    assert [file.name for file in study.folder.glob("study*")] == ["study.qgz"]
+    study.project.clear()
 
 
 def test_a_study_without_a_site_says_so(geographic):
