@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..arrays import Array, batches
+from ..arrays import Array
 from ..geo.grid import Grid
 from ..geo.longitudes import near
 
@@ -36,16 +35,6 @@ class Selection:
         nodes = np.arange(self.size) if nodes is None else nodes
         row, column = np.divmod(nodes if self.within is None else self.within[nodes], len(self.columns))
         return self.rows[row], self.columns[column]
-
-    def tiles(self, most: int) -> Iterator[tuple[slice, Selection]]:
-        """Runs of about this many nodes."""
-        width = len(self.columns)
-        if self.within is None:
-            for rows in batches(len(self.rows), most // width):
-                yield slice(rows.start * width, rows.stop * width), Selection(self.rows[rows], self.columns)
-        else:
-            for nodes in batches(self.size, most):
-                yield nodes, Selection.of_points(*self.points(np.arange(nodes.start, nodes.stop)))
 
     def pick(self, block: Array) -> Array:
         """Values [step, node, ...] from the block's [step, row, column, ...]."""
