@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 import numpy as np
@@ -18,6 +18,7 @@ Result = TypeVar("Result")
 # Each takes up to a few hundred megabytes, and files are read by one at a time.
 THREADS = min(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1, 4)
 
+_POLL_SECONDS = 0.1
 _SINGLE_THREADED = 260_000  # multiplications, up to which OpenBLAS starts no threads
 
 
@@ -43,6 +44,13 @@ def ahead(started: Iterable[Task], most: int) -> Iterator[Task]:
             yield waiting.popleft()
     while waiting:
         yield waiting.popleft()
+
+
+def awaited(future: Future[Result], check: Callable[[], None]) -> Result:
+    """Its result, unless the check raises first."""
+    while not wait([future], _POLL_SECONDS).done:
+        check()
+    return future.result()
 
 
 def product(left: Array, right: Array) -> Array:

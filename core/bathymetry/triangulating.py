@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 
 from scipy.spatial import Delaunay
 
 from ..arrays import Array
 from ..run import Run
+from ..threads import awaited
 
 
 def triangulate(points: Array, run: Run, to_interpolate: bool = False) -> Delaunay:
@@ -22,6 +23,4 @@ def triangulate(points: Array, run: Run, to_interpolate: bool = False) -> Delaun
     pool = ThreadPoolExecutor(1)
     future = pool.submit(work)
     pool.shutdown(wait=False)
-    while wait([future], 0.1).not_done:
-        run.check()
-    return future.result()
+    return awaited(future, run.check)

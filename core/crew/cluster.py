@@ -19,11 +19,11 @@ from typing import Any
 
 from ..errors import FileError, SettingError, WaveAtlasError
 from ..run import Run
-from ..threads import ahead
+from ..threads import ahead, awaited
 from . import worker
 from .jobs import Job, Parts, Work
 
-_CONNECT_SECONDS, _ANSWER_SECONDS, _POLL_SECONDS = 5, 60, 0.1
+_CONNECT_SECONDS, _ANSWER_SECONDS = 5, 60
 _SECONDS_WITHOUT_WORKERS = 20  # enough for a killed one to be started again
 _JOBS_FOR_A_THREAD = 3
 _FILES_TO_CHECK = 200
@@ -154,11 +154,13 @@ class Cluster:
 def _answer(call: Callable[[], Any], run: Run, seconds: float | None) -> Any:
     """Cancel is heard even while the network is silent."""
     future, start = _in_background(call), time.monotonic()
-    while not wait([future], _POLL_SECONDS).done:
+
+    def check() -> None:
         run.check()
         if seconds and time.monotonic() - start > seconds:
             raise TimeoutError("it does not answer")
-    return future.result()
+
+    return awaited(future, check)
 
 
 def _in_background(call: Callable[[], Any]) -> Future[Any]:

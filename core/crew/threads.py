@@ -4,17 +4,15 @@ from __future__ import annotations
 
 import threading
 from collections.abc import Iterable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor, wait
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
 from ..errors import CancelledError
 from ..run import Run
-from ..threads import THREADS, ahead
+from ..threads import THREADS, ahead, awaited
 from .jobs import Job, Parts, Work
 from .shelf import Shelf
-
-_POLL_SECONDS = 0.1
 
 
 class Threads:
@@ -33,9 +31,7 @@ class Threads:
 
     def map(self, work: Work, jobs: Iterable[Job], run: Run) -> Iterator[tuple[Any, Parts]]:
         for future in ahead((self._pool.submit(self._do, work, job) for job in jobs), THREADS + 2):
-            while not wait([future], _POLL_SECONDS).done:
-                run.check()
-            yield future.result()
+            yield awaited(future, run.check)
 
     def _do(self, work: Work, job: Job) -> tuple[Any, Parts]:
         result, parts = work(job.task, [ticket() for ticket in job.inputs], self._check)
