@@ -11,9 +11,9 @@ from qgis.core import QgsProviderRegistry
 
 def reopen(layer: Any) -> None:
     """Processing reuses a project's layer that has the output's path, and that layer still reads the earlier file."""
-    if (project := layer.project()) is None or (file := _file(layer)) is None:
+    if (project := layer.project()) is None or (file := file_of(layer)) is None:
         return
-    readers = [other for other in project.mapLayers().values() if _file(other) == file]
+    readers = [other for other in project.mapLayers().values() if file_of(other) == file]
     _open_anew(readers)
     # As GDAL closes the earlier file, it saves that one's statistics and band names beside the new one.
     with suppress(OSError):
@@ -29,7 +29,7 @@ def _open_anew(layers: list[Any]) -> None:
         layer.triggerRepaint()
 
 
-def _file(layer: Any) -> Path | None:
+def file_of(layer: Any) -> Path | None:
     if layer.providerType() not in ("gdal", "ogr"):
         return None
     path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")

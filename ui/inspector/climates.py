@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProject, QgsProviderRegistry, QgsSettings
+from qgis.core import QgsProject, QgsSettings
 from qgis.gui import QgsGui
 from qgis.PyQt.QtCore import QDateTime
+
+from ...algorithms.toolbox.reopening import file_of
 
 _STUDY_CLIMATE = "climate.nc"
 _LAST_CHOSEN = "waveatlas/inspector/climate"
@@ -35,17 +37,14 @@ def remember(file: Path) -> None:
 
 def _of_layer(layer: Any, runs: list[Path], behind: dict[Path, Path]) -> Iterator[Path]:
     """A map's description names its climate, though not the folder, and many climates share a name."""
-    if layer is None or layer.providerType() not in ("gdal", "ogr"):
-        return
-    path = QgsProviderRegistry.instance().decodeUri(layer.providerType(), layer.source()).get("path")
-    if not path:
+    if layer is None or (path := file_of(layer)) is None:
         return
     if named := re.search(r"Climate: (.+)", layer.metadata().abstract()):
-        if (made_from := behind.get(Path(path))) and made_from.name == named[1]:
+        if (made_from := behind.get(path)) and made_from.name == named[1]:
             yield made_from
-        yield Path(path).parent / named[1]
+        yield path.parent / named[1]
         yield from (file for file in runs if file.name == named[1])
-    yield Path(path).parent / _STUDY_CLIMATE
+    yield path.parent / _STUDY_CLIMATE
 
 
 def _of_runs() -> tuple[list[Path], dict[Path, Path]]:
