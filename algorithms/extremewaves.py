@@ -49,7 +49,16 @@ class ExtremeWaves(Algorithm):
                 VARIABLES,
             ),
             water_level_parameter(),
-            *declare.advanced(scheduler_parameter()),
+            *declare.advanced(
+                declare.boolean(
+                    "STEP_MAXIMA",
+                    "Each value is the highest of its time step",
+                    "For a record of maxima, such as each day's highest Hm0. Its levels are not raised for the peaks "
+                    "between steps. A daily record is refused without this.",
+                    False,
+                ),
+                scheduler_parameter(),
+            ),
             declare.map_output("OUTPUT", "Extreme waves", "A GeoTIFF whose first band is the shortest period's level."),
         ]
 
@@ -59,4 +68,5 @@ class ExtremeWaves(Algorithm):
 
         periods, method, variable = return_periods(inputs), inputs.choice("METHOD"), inputs.choice("VARIABLE")
         with open_for_maps(inputs.file("CLIMATE"), scheduler(inputs), run) as climate:
-            outputs.map("OUTPUT", extremes_map(climate, periods, method, run, variable, water_level(inputs)))
+            level, maxima = water_level(inputs), inputs.boolean("STEP_MAXIMA")
+            outputs.map("OUTPUT", extremes_map(climate, periods, method, run, variable, level, step_maxima=maxima))

@@ -26,6 +26,20 @@ class SettingError(WaveAtlasError):
 class ShortRecordError(FileError):
     """A record too short for the statistic that was asked for."""
 
+    advice = "Give a longer record."  # where that statistic is left out of a larger result
+
+
+class PartYearError(ShortRecordError):
+    """It lacks months that may bring the storms."""
+
+    advice = "Give a record of whole years."
+
+
+class DailyRecordError(ShortRecordError):
+    """Its steps are too far apart to tell the peaks of storms."""
+
+    advice = "Use hourly to six-hourly data."
+
 
 class CancelledError(WaveAtlasError):
     def __init__(self, message: str = "Cancelled. No output was written.") -> None:

@@ -140,7 +140,7 @@ def _find(settings: StudySettings, staged: Path, climate_file: Path, reuse: Reus
             extremes = reuse.map("extremes", (periods, levels), make)
         except ShortRecordError as error:
             omissions["extremes"] = f"Extreme waves were left out, because {error.cause}."
-            run.warn(Rank.RECORD, omissions["extremes"], "Give a longer record.")
+            run.warn(Rank.RECORD, omissions["extremes"], error.advice)
         device = replace(settings.device, limits=with_users_limits(settings.device.limits, settings.siting))
         # A raster of tides may have changed under its name.
         recipe = None if isinstance(settings.conditions.tidal_range, Overlay) else (device, settings.conditions)

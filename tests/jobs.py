@@ -42,7 +42,7 @@ OUTPUTS = {
 
 def write_inputs():
     """Each algorithm's inputs, as files in the working folder."""
-    times = years(4, 24)
+    times = years(4, 12)
     hm0, te, direction = random_seas(times, 1)
     waves, seabed = str(write_waves(times, hs=hm0, t0m1=te, dir=direction)), str(write_seabed(beach(10, 20)))
     coast, stored = {"WAVES": waves, "BATHYMETRY": seabed}, {"CLIMATE": climate(waves, seabed)}

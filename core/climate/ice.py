@@ -1,8 +1,9 @@
-"""Telling sea ice from lost data, where a whole map lacks its waves."""
+"""Telling sea ice from lost data."""
 
 from __future__ import annotations
 
 import numpy as np
+from scipy.ndimage import binary_dilation, binary_opening
 
 from ..arrays import Array, ratio
 from ..seasons import calendar_month
@@ -15,7 +16,7 @@ _MOST_WINTERS = 0.7
 
 
 def hours_under_ice(months: Array, in_file: Array, with_waves: Array, latitude: float, least_winters: int) -> Array:
-    """[month of each year], from the hours of the file's steps and the hours with waves.
+    """Of a whole map: [month of each year], from the hours of the file's steps and the hours with waves.
 
     There is an ice season if one winter month has empty steps in nearly every year, and the summer has not. It takes in
     the months on either side that lack waves too. An outage is no ice, and neither is a time without steps.
@@ -33,3 +34,31 @@ def hours_under_ice(months: Array, in_file: Array, with_waves: Array, latitude: 
     for _ in range(12):
         iced |= (np.roll(iced, 1) | np.roll(iced, -1)) & (presence < LEAST_PRESENCE * usual)
     return np.maximum(empty, 0) * iced[month]
+
+
+def hours_expected(months: Array, hours: Array, record: Array, latitudes: Array) -> Array:
+    """The hours [node, month of each year] in which a node has waves, or else is frozen or dry.
+
+    They are the `record`'s [month], less what a node has lost: whole months without `hours`, as where a hindcast's
+    mask has changed. A node that freezes or falls dry has lost none, nor is a month that it lacks in every year lost.
+    """
+    expected, blank = np.broadcast_to(record, hours.shape), (hours == 0) & (record > 0)
+    if not blank.any():
+        return expected
+    by_month = np.eye(12)[calendar_month(months)]
+    has, without_blanks = hours @ by_month, np.where(with_ends(blank), hours, record)
+    without_years = np.where(with_ends(whole_years(hours)), hours, record) @ by_month
+    winter = np.isin((np.arange(12) + 6 * (latitudes[:, None] < 0)) % 12, _NORTHERN_WINTER) & (record @ by_month > 0)
+    freezes = (winter & (has <= LEAST_PRESENCE * without_years)).any(axis=1) & (np.abs(latitudes) >= _TROPIC)
+    dries = hours.sum(axis=1) < LEAST_PRESENCE * without_blanks.sum(axis=1)
+    return np.where(~(freezes | dries)[:, None] & (has > 0)[:, calendar_month(months)], without_blanks, expected)
+
+
+def whole_years(hours: Array) -> Array:
+    """Which of [node, month of each year] lie in a gap of twelve months or more."""
+    return binary_opening(hours == 0, np.ones((1, 12)))
+
+
+def with_ends(gaps: Array) -> Array:
+    """The gaps [node, month of each year], and the months in which they start and end."""
+    return binary_dilation(gaps, np.ones((1, 3)))

@@ -89,8 +89,9 @@ class NodeClimates:
 
     @cached_property
     def open_water(self) -> Array:
-        """[node, month]: the share of the record's time in which the node has waves; NaN if the record has none."""
-        present = ratio(self.hours, self.climate.calendar_hours)
+        """[node, month]: the share of the time in which the node is neither frozen nor dry; NaN without a record."""
+        expected = self.climate.hours_expected(self.numbers, self._month_hours)
+        present = ratio(self.hours, expected @ np.eye(12)[calendar_month(self.climate.months)])
         return np.where(present >= LEAST_PRESENCE, 1, present)
 
     @cached_property
@@ -171,7 +172,7 @@ class NodeClimates:
         """
         months, one = self.climate.months, np.ones(1)
         means = np.nan_to_num(np.stack([self.series(name) for name in monthly_terms(one, one)], axis=-1))
-        hours = np.nan_to_num(self.series("month_hours"))[..., None].astype(float)
+        hours = self._month_hours[..., None]
         month, starts = calendar_month(months), np.arange(0, len(months), 12)
         of_month = np.eye(12)[month].T
         usual = ratio(of_month @ (means * hours), of_month @ hours, 0.0)
@@ -179,6 +180,10 @@ class NodeClimates:
         departures = (means - usual[:, month]) * covered * self.month_weights()[:, month, None]
         whole = np.add.reduceat(covered * 1, starts, axis=1) >= LEAST_MONTHS_IN_A_YEAR
         return np.where(whole, np.add.reduceat(departures, starts, axis=1), np.nan)
+
+    @cached_property
+    def _month_hours(self) -> Array:
+        return np.nan_to_num(self.series("month_hours")).astype(float)
 
     @cached_property
     def _open_sectors(self) -> Array:

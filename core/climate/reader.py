@@ -26,7 +26,7 @@ from ..physics.constants import DEEP_WATER
 from ..physics.spectra import Shape, fractions_by_width
 from ..provenance import Provenance
 from ..seasons import MONTH_DAYS, calendar_month, covered_months, days_stood_for, name_season
-from .ice import hours_under_ice
+from .ice import hours_expected, hours_under_ice
 from .kept import Kept
 from .layout import COLUMNS, FORMAT, READABLE_VERSIONS, TABLE_DIMENSIONS, TRANSFER_VARIABLES, VARIABLES, stored_name
 from .table import BinTable
@@ -35,6 +35,7 @@ from .transfer import Transfer
 _NODES_AT_ONCE = 128
 _CELLS_AT_ONCE = 2048
 _SMALL_CACHE_BYTES = 1_400_000
+_DAILY_HOURS, _MUCH_DAILY = 20, 0.25
 _MAKE_ONE = "Choose a file made by the Wave climate algorithm"
 
 
@@ -111,7 +112,7 @@ class Climate:
         with open_dataset(self.path) as self._dataset:
             yield self
 
-    @property
+    @cached_property
     def node_positions(self) -> tuple[Array, Array]:
         """The longitudes and the latitudes [node], in degrees."""
         return self.read("node_longitude", dtype=np.float64), self.read("node_latitude", dtype=np.float64)
@@ -157,6 +158,21 @@ class Climate:
         # One empty winter at a station may well be an outage. A model's grid has none.
         latitude, winters = float(np.median(self.node_positions[1])), 2 if len(self.node_depth) == 1 else 1
         return self.wave_hours + hours_under_ice(self.months, in_file, self.wave_hours, latitude, winters)
+
+    def hours_expected(self, nodes: Array, hours: Array) -> Array:
+        """The `record_hours` [node, month] that some nodes have not lost, from their `hours` with waves."""
+        return hours_expected(self.months, hours, self.record_hours, self.node_positions[1][nodes])
+
+    @cached_property
+    def usual_steps(self) -> Array:
+        """The hours between the record's steps, for each run of nine, so that a stray one does not count."""
+        hours = self.read("step_hours", dtype=np.float64)
+        return np.median(hours[: len(hours) // 9 * 9].reshape(-1, 9), axis=1) if len(hours) > 9 else hours
+
+    @property
+    def is_daily(self) -> bool:
+        """Whether much of the record has one value a day or fewer. Those may be samples, means or maxima."""
+        return bool(np.average(self.usual_steps >= _DAILY_HOURS, weights=self.usual_steps) > _MUCH_DAILY)
 
     @cached_property
     def wave_hours(self) -> Array:

@@ -50,8 +50,8 @@ def coast(tmp_path_factory):
     """Six years from the west, refracted over a beach of 100 m cells whose last two columns are land."""
     with pytest.MonkeyPatch.context() as patch:
         patch.chdir(tmp_path_factory.mktemp("coast"))
-        times = years(6, 24)
-        hm0, te, direction = random_seas(times, 1)
+        times = years(6, 12)
+        hm0, te, direction = np.repeat(random_seas(times[::2], 1), 2, axis=1)
         waves = write_waves(times, lon=[-9.2], lat=[45.15], hs=hm0, t0m1=te, dir=direction - 10, dpt=100)
         return climate(waves, write_seabed(beach(16, 20, 35), 100), NEARSHORE="refraction")
 

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from support import Log, beach, climate, make_map, random_seas, refusal, write_seabed, write_waves, years
+from support import beach, climate, make_map, random_seas, refusal, write_seabed, write_waves, years
 
 ONE_NODE = {"lon": [-9.0], "lat": [45.0]}
 
@@ -28,12 +28,11 @@ def test_an_ice_season_of_varying_length_is_calm_but_lost_years_are_not():
     iced = np.where((times.dayofyear > start) | (times.dayofyear < stop), np.nan, hm0)
     stored = side_by_side(times, hm0, iced, np.nan_to_num(iced), np.where(times.year < 2006, np.nan, hm0))
     for method in ("gev", "pot"):
-        log = Log()
-        result = make_map("extremewaves", log, CLIMATE=stored, METHOD=method)
+        result = make_map("extremewaves", CLIMATE=stored, METHOD=method, STEP_MAXIMA=True)
         assert result.years[0, 1] == pytest.approx(22, abs=1)
         assert result.hm0_100[0, 1] == pytest.approx(result.hm0_100[0, 2], rel=1e-3)
         assert result.years[0, 3] == pytest.approx(17, abs=1)
-        assert log.warned("1 of the source's nodes often lack waves")
+        assert "1 of the source's nodes freeze" in result.tags["assumptions"]
 
 
 def share_of_roughness(times, hm0, month):
@@ -55,14 +54,27 @@ def test_one_day_does_not_set_a_months_roughness():
 @pytest.mark.parametrize(("month", "name"), [(7, "Jul"), (2, "Feb")])
 def test_one_missing_month_is_named_and_not_refused(month, name):
     times = years(12, 12)
-    hm0, log = random_seas(times, 2)[0], Log()
+    hm0 = random_seas(times, 2)[0]
     gapped = side_by_side(times[times.month != month], hm0[times.month != month])
-    result = make_map("extremewaves", log, CLIMATE=gapped)
+    result = make_map("extremewaves", CLIMATE=gapped)
     assert result.years == pytest.approx(12 * (1 - share_of_roughness(times, hm0, month)), rel=0.05)
-    assert log.warned(f"no data in {name}.")
+    assert f"no data in {name}." in result.tags["assumptions"]
     by_maxima = make_map("extremewaves", CLIMATE=gapped, METHOD="gev")
     whole = make_map("extremewaves", CLIMATE=side_by_side(times, hm0), METHOD="gev")
     assert by_maxima.hm0_50 == pytest.approx(whole.hm0_50, rel=0.01 if month == 7 else 0.1)
+
+
+@pytest.mark.parametrize(
+    ("latitude", "month", "refused"), [(29, 9, True), (29, 4, False), (-20, 2, True), (-20, 7, False)]
+)
+def test_a_record_without_the_cyclone_season_is_refused(latitude, month, refused):
+    times = years(4, 12)
+    times = times[times.month != month]
+    stored = climate(write_waves(times, hs=random_seas(times, 2)[0], t0m1=10, lon=[-88.0], lat=[float(latitude)]))
+    if refused:
+        assert "when tropical cyclones may come" in refusal("extremewaves", CLIMATE=stored, OUTPUT="levels.tif")
+    else:
+        assert make_map("extremewaves", CLIMATE=stored).hm0_100 > 0
 
 
 def test_a_few_hurricanes_lift_the_levels_and_their_lower_end():

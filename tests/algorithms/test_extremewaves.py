@@ -134,7 +134,7 @@ def test_each_hemisphere_has_its_own_years():
     heights[: times.get_loc("2001-01-01"), 0] = heights[: times.get_loc("2000-07-01"), 1:] = np.nan
     heights[times.get_loc("2021-07-01") :, 1:] = np.nan
     waves = write_waves(times, hs=heights, lon=[0, 40], lat=[-40, 0, 40])
-    result = make_map("extremewaves", CLIMATE=climate(waves), METHOD="gev")
+    result = make_map("extremewaves", CLIMATE=climate(waves), METHOD="gev", STEP_MAXIMA=True)
     assert (result.years == 21).all()
     peer = stats.genextreme.isf(0.01, *stats.genextreme.fit(maxima, 0, loc=9, scale=1))
     assert result.hm0_100 == pytest.approx(peer, rel=3e-3)
@@ -240,8 +240,8 @@ def test_speeds_have_their_own_bands_and_their_own_coverage(variable, factor):
     stored, log = climate(waves, write_seabed(beach(3, 4, 3))), Log()
     result = make_map("extremewaves", log, CLIMATE=stored, VARIABLE=variable, RETURN_PERIODS="50")
     assert " ".join(result.bands) == f"{variable}_50 {variable}_50_low {variable}_50_high observed_max years quality"
-    for end, power in (("", 1), ("_low", 0.4), ("_high", 1.6)):
-        expected = factor * twin.bands[f"hm0_50{end}"].item() / RESTORED**power
+    for end in ("", "_low", "_high"):
+        expected = factor * twin.bands[f"hm0_50{end}"].item()
         assert result.bands[f"{variable}_50{end}"][:, 0] == pytest.approx(expected, rel=5e-3)
     assert result.years[:, 0] == pytest.approx(7, abs=0.01)
     assert result.tags["waveatlas_product"] == f"extreme_{variable}"
@@ -274,7 +274,7 @@ def test_odd_nodes_give_ordered_levels_or_none(method):
     fitted = np.isfinite(result.quality[0])
     assert fitted[[0, 1, 4, 5, 7]].all()
     assert not fitted[3]
-    assert log.warned("2 of the source's nodes often lack waves")
+    assert log.noted("2 of the source's nodes freeze or fall dry")
     low, level, high = (
         np.array([result.bands[f"hm0_{period}{end}"][0, fitted] for period in (1.5, 10, 100, 10000)])
         for end in ("_low", "", "_high")
@@ -293,7 +293,7 @@ def test_a_level_for_five_record_lengths_is_never_below_the_record(method, on_a_
     heights[1000] = np.linspace(4, 7, 12).reshape(3, 4)  # one storm that stands out
     seabed = [write_seabed(beach(3, 30, 40), 2000)] * on_a_bathymetry
     stored = climate(write_waves(times, hs=heights, t0m1=11, dpt=200), *seabed)
-    result = make_map("extremewaves", CLIMATE=stored, METHOD=method, RETURN_PERIODS="10,50,100")
+    result = make_map("extremewaves", CLIMATE=stored, METHOD=method, RETURN_PERIODS="10,50,100", STEP_MAXIMA=True)
     wet = np.isfinite(result.observed_max)
     assert (result.hm0_50 >= result.observed_max * (1 - 1e-6))[wet].all()
     assert (result.hm0_100 > result.hm0_50)[wet].mean() > 0.8

@@ -55,7 +55,7 @@ def flat(cell=500, **sea):
 
 
 def test_a_farm_agrees_with_the_maps_and_its_summary_with_its_cash_flows():
-    times = years(6, 24)
+    times = years(6, 12)
     hm0, te, direction = random_seas(times, 1)
     stored = climate(write_waves(times, hs=hm0, t0m1=te, dir=direction, spr=25, dpt=500), write_seabed(beach(20)))
     area, wreck = box(6, 2, 18, 8), shapely.Point(WEST + 13_000, NORTH - 5000)

@@ -9,7 +9,7 @@ import pandas
 import pytest
 from support import Log, beach, climate, make_map, random_seas, read_map, run, write_seabed, write_waves, years
 
-TIMES = years(5, 24)
+TIMES = years(5, 12)
 HM0, TE, _ = random_seas(TIMES, 1)
 
 
@@ -102,3 +102,21 @@ def test_a_station_without_a_position_has_no_tide():
     default = make_map("deviceyield", log, CLIMATE=stored, TIDAL_RANGE=None)
     assert default.energy == make_map("deviceyield", CLIMATE=stored).energy
     assert log.warned("no position, so it has no tide")
+
+
+@pytest.mark.parametrize(
+    ("latitude", "gap", "is_lost"),
+    [
+        (60, TIMES.year < 2003, True),  # a mask that changed
+        (60, (TIMES > "2002-05-20") & (TIMES < "2002-09-10"), True),
+        (10, (TIMES.year < 2004) & (TIMES.month < 4), True),
+        (60, (TIMES.year < 2004) & (TIMES.month < 4), False),  # three hard winters
+        (-60, (TIMES.year < 2004) & TIMES.month.isin([7, 8, 9]), False),
+        (10, TIMES.day % 2 == 0, False),  # it falls dry
+    ],
+)
+def test_months_that_a_node_has_lost_are_not_taken_for_ice(latitude, gap, is_lost):
+    heights = np.stack([np.full(len(TIMES), 2.0), np.where(gap, np.nan, 2)], axis=1)[:, None]
+    stored = climate(write_waves(TIMES, hs=heights, lon=[0.0, 1.0], lat=[float(latitude)], dpt=30))
+    whole, gapped = make_map("deviceyield", CLIMATE=stored, DEVICE="owc").energy[0]
+    assert gapped / whole == pytest.approx(1 if is_lost else 1 - gap.mean(), rel=0.005)

@@ -282,7 +282,8 @@ class Record:
         if np.median(self.hours) >= 24:
             run.warn(
                 Rank.RECORD,
-                "The steps are a day or more apart. If they are means, power and extremes read low.",
+                "The steps are a day or more apart, which tells neither extremes nor calm days. The values are taken "
+                "as sea states: daily means give up to 7 % too little power.",
                 "Use hourly to six-hourly data.",
             )
 

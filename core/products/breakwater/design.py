@@ -25,7 +25,7 @@ def design_heights(points: Points, period: float, water_level: float | None, ris
     try:
         plan = make_plan(climate, cells, (period,), "auto", "hm0", water_level, run, rise)
     except ShortRecordError as error:
-        run.warn(Rank.RECORD, f"There is no design height, because {error.cause}.", "Give a longer record.")
+        run.warn(Rank.RECORD, f"There is no design height, because {error.cause}.", error.advice)
         return np.full(len(points), np.nan)
     levels, quality = np.full((2, len(cells)), np.nan)
     for batch in batches(len(cells), _CELLS_AT_ONCE):

@@ -90,7 +90,10 @@ def yields_at(
     if rise and isinstance(device, Ramp):
         built = reduce(points, partial(as_built, device), run.part(0, start := 0.3))
     bands = reduce(points, of_device, run.part(start, 0.8), water_level=rise)
-    bands |= reduce(points, calm_days, run.part(0.8, 1), Offshore.of_daily_maxima, rise)
+    if climate.is_daily:  # one value does not tell whether a day stays calm
+        bands["access"] = np.full(len(points), np.nan, np.float32)
+    else:
+        bands |= reduce(points, calm_days, run.part(0.8, 1), Offshore.of_daily_maxima, rise)
     for power, energy in (("power_low", "energy_low"), ("power_high", "energy_high")):
         if power in bands:
             bands[energy] = bands.pop(power) * _MWH_PER_KW

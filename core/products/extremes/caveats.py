@@ -13,7 +13,6 @@ from ..tides import name_span
 from . import methods as flags
 from .fit import ONCE_A_YEAR
 from .methods import LONG_RECORD, VARIABLES
-from .peaks import DAILY
 from .plan import Plan
 from .regional import is_scaled
 from .surf import HMAX_OVER_HM0
@@ -38,14 +37,7 @@ def state_method(climate: Climate, plan: Plan, run: Run) -> None:
     if plan.restoring > 1:
         run.note(
             f"The record's steps of {climate.step_hours:g} hours miss the peaks of storms, so the levels are raised by "
-            f"{100 * (plan.restoring - 1):.1f} % to those of hourly sea states."
-        )
-    elif climate.step_hours >= DAILY or (plan.variable != "hm0" and climate.step_hours > 1.5):
-        run.warn(
-            Rank.RECORD,
-            f"The record's steps of {climate.step_hours:g} hours miss the peaks of storms, unless they hold "
-            "maxima, so these extremes read low.",
-            "Use hourly data.",
+            f"{100 * (plan.restoring - 1):.1f} % to those of hourly values."
         )
     run.note("A hindcast's cells smooth the peaks of storms, and a buoy may fail in the worst of them.")
     if plan.method.startswith("most-probable"):
@@ -113,18 +105,14 @@ def doubts_at(quality: int, where: str) -> list[Caveat]:
 
 def _state_gaps(plan: Plan, run: Run) -> None:
     if len(plan.missing_months):
-        run.warn(
-            Rank.RECORD,
+        run.note(
             f"The record has no data in {name_months(plan.missing_months)}. The months on either side suggest that few "
-            "of the year's storms come then. If great ones do, as in a hurricane season, the extremes read low.",
-            "Give a record of whole years.",
+            "of the year's storms come then."
         )
     if plan.iced_nodes:
-        run.warn(
-            Rank.RECORD,
-            f"{plan.iced_nodes:,} of the source's nodes often lack waves while others have them. Those times count "
-            "as calm, as under ice, unless they last a year. If they are lost data, the extremes there read low.",
-            "Check whether this sea freezes.",
+        run.note(
+            f"{plan.iced_nodes:,} of the source's nodes freeze or fall dry. Those times count as calm, unless they "
+            "last a year."
         )
 
 

@@ -35,12 +35,13 @@ def extremes_map(
     water_level: float | None = None,
     cells: Array | None = None,
     rise: float = 0.0,
+    step_maxima: bool = False,
 ) -> Map:
     """With flat `cells`, which must have waves, the rest of the map is left empty."""
     mesh = climate.mesh if cells is None else BlockMesh.unmerged(climate.grid.shape)
     wanted = np.flatnonzero(climate.has_waves) if cells is None else cells
     run.inherit(climate.provenance.assumptions)
-    plan = make_plan(climate, wanted, periods, method, variable, water_level, run, rise)
+    plan = make_plan(climate, wanted, periods, method, variable, water_level, run, rise, step_maxima)
     if method == "auto":
         run.info(f"The record has {plan.years:.1f} years of data, so the method is {plan.method}.")
 
@@ -96,7 +97,7 @@ def extremes_map(
     tags = {"fit": plan.method, "quality_flags": "\n".join(f"{flag}: {text}" for flag, text in QUALITY_FLAGS.items())}
     if variable == "hm0":
         tags["water_level"] = name_span(plan.water_level[wanted])
-        tags["peak_factor"] = f"{plan.restoring:g}"
+    tags["peak_factor"] = f"{plan.restoring:g}"
     provenance = climate.derive(METHODS[plan.method].description, run.assumptions)
     return Map("extremes" if variable == "hm0" else f"extreme_{variable}", climate.grid, bands, provenance, tags)
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Array
 from ...climate.reader import Climate
-from ...errors import FileError, ShortRecordError
+from ...errors import FileError, PartYearError, ShortRecordError
 from ...physics.constants import HOURS_PER_YEAR
 from ...run import Run
 from ...seasons import MONTH_DAYS, calendar_month, name_months
@@ -19,6 +19,9 @@ from .seasons import survey
 
 # The share of a year's storminess that may lie in months which the record never has.
 _MOST_UNSEEN = 0.25
+# Tropical cyclones come in a calm season, so the months beside it tell nothing of them.
+_CYCLONE_LATITUDES = 5, 40
+_NORTHERN_CYCLONES, _SOUTHERN_CYCLONES = (4, 5, 6, 7, 8, 9, 10), (10, 11, 0, 1, 2, 3)
 
 
 @dataclass(frozen=True)
@@ -49,8 +52,12 @@ def make_plan(
     water_level: float | None,
     run: Run,
     rise: float = 0.0,
+    step_maxima: bool = False,
 ) -> Plan:
-    """For some flat `cells`. Without a `water_level`, waves get the highest astronomical tide plus `rise` m."""
+    """For some flat `cells`. Without a `water_level`, waves get the highest astronomical tide plus `rise` m.
+
+    `step_maxima` says that each of the record's values is the highest of its step.
+    """
     found = survey(climate, variable) if climate.has(f"day_{variable}") else None
     if not found or not found.hours.any():
         cure = "Choose another variable, or make the climate from wave files that hold them"
@@ -58,19 +65,30 @@ def make_plan(
     years = float(found.hours.sum() / HOURS_PER_YEAR)
     method = _method_for(climate, method, variable, years)
     missing = np.flatnonzero(np.bincount(calendar_month(climate.months), found.hours, 12) == 0)
-    by_month = found.storminess * MONTH_DAYS
-    if by_month[missing].sum() > _MOST_UNSEEN * by_month.sum():
-        cause = f"the record has no data in {name_months(missing)}, which may well bring the storms"
-        cure = "Use a record of whole years. If ice covers the sea then, keep those steps in the files, empty"
-        raise ShortRecordError(climate.path, cause, cure)
+    _check_seasons(climate, cells, missing, found.storminess)
+    factor = 1.0 if step_maxima else peak_factor(climate)
     levels = np.broadcast_to(np.float32(water_level or 0), climate.grid.size)
     if water_level is None and variable == "hm0" and np.isfinite(climate.seabed.depth.ravel()[cells]).any():
         levels = default_tides(climate, cells, "WATER_LEVEL", run).high_water + np.float32(rise)
-    factor = peak_factor(climate) if variable == "hm0" else 1.0
     tp_over_te = 1 / climate.te_over_tp
     return Plan(
         method, periods, variable, levels, years, found.storminess, tp_over_te, missing, found.iced_nodes, factor
     )
+
+
+def _check_seasons(climate: Climate, cells: Array, missing: Array, storminess: Array) -> None:
+    """Refuse a record whose `missing` calendar months may bring the storms."""
+    if not len(missing):
+        return
+    cause, by_month = f"the record has no data in {name_months(missing)}", storminess * MONTH_DAYS
+    if by_month[missing].sum() > _MOST_UNSEEN * by_month.sum():
+        cure = "Use a record of whole years. If ice covers the sea then, keep those steps in the files, empty"
+        raise PartYearError(climate.path, f"{cause}, which may well bring the storms", cure)
+    latitudes = climate.node_positions[1][np.unique(climate.node_weights[cells].indices)]
+    for season, poleward in ((_NORTHERN_CYCLONES, latitudes), (_SOUTHERN_CYCLONES, -latitudes)):
+        if np.isin(missing, season).any() and (np.digitize(poleward, _CYCLONE_LATITUDES) == 1).any():
+            cause += ", when tropical cyclones may come at this latitude"
+            raise PartYearError(climate.path, cause, "Use a record of whole years")
 
 
 def _method_for(climate: Climate, asked: str, variable: str, years: float) -> str:

@@ -5,11 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.ndimage import binary_dilation, binary_opening
 from scipy.sparse import csr_matrix
 
 from ...arrays import Array, batches, ratio
-from ...climate.ice import LEAST_PRESENCE
+from ...climate.ice import LEAST_PRESENCE, whole_years, with_ends
 from ...climate.reader import Climate
 from ...physics.constants import HOURS_PER_YEAR
 from ...seasons import MONTH_DAYS, calendar_month, month_hours
@@ -91,7 +90,7 @@ def _at_nodes(climate: Climate, variable: str, nodes: Array) -> tuple[Array, Arr
     """The hours with data or ice [node, month], the storminess [node, calendar month], and the hours of ice [node]."""
     if variable == "hm0":
         hours, fourth = (np.nan_to_num(climate.at_nodes(f"month_{name}", nodes)).T for name in ("hours", "hm0_fourth"))
-        sums, iced = hours * fourth, _iced_hours(hours, climate)
+        sums, iced = hours * fourth, _iced_hours(hours, nodes, climate)
     else:
         speeds = climate.at_nodes(f"day_{variable}", nodes).T
         in_month = np.float32(24) * (climate.days.astype("datetime64[M]")[:, None] == climate.months)
@@ -101,10 +100,9 @@ def _at_nodes(climate: Climate, variable: str, nodes: Array) -> tuple[Array, Arr
     return hours + iced, storminess, iced.sum(axis=1)
 
 
-def _iced_hours(hours: Array, climate: Climate) -> Array:
+def _iced_hours(hours: Array, nodes: Array, climate: Climate) -> Array:
     """What a node lacks of the record in the months where it often does, as for yields. A whole year is a gap."""
-    lost = binary_dilation(binary_opening(hours == 0, np.ones((1, 12))), np.ones((1, 3)))
-    expected = np.where(lost, hours, climate.record_hours)
+    expected = np.where(with_ends(whole_years(hours)), hours, climate.hours_expected(nodes, hours))
     has, could_have = (_by_calendar_month(values, climate.months) for values in (hours, expected))
     return (expected - hours) * (has < LEAST_PRESENCE * could_have)[:, calendar_month(climate.months)]
 

@@ -59,7 +59,7 @@ class Lease:
         self.names = add_distances(self.facts, grid, wet, has_waves, siting, run)
         self._found: Facts = {}
         self._known = np.full(grid.shape, np.nan)  # the flat index of each cell that has been worked out
-        self._has_extremes = True
+        self._no_extremes: ShortRecordError | None = None
 
     def lay_out(self, run: Run) -> FarmLayout:
         """Within the limits. The `facts` are then exact in its cells."""
@@ -79,12 +79,8 @@ class Lease:
             run.note(text)
         self._usable(run)
         self.facts |= cost_basis(self.facts, self._plant, run)
-        if not self._has_extremes:
-            run.warn(
-                Rank.RECORD,
-                "The record is too short for extreme waves, so survival is not checked.",
-                "Give a longer record.",
-            )
+        if lack := self._no_extremes:
+            run.warn(Rank.RECORD, f"Survival is not checked, because {lack.cause}.", lack.advice)
         return layout
 
     def _usable(self, run: Run) -> Array:
@@ -109,7 +105,7 @@ class Lease:
             Points.of_cells(climate, cells), settings.device, run.part(0, 0.6), settings.conditions, False
         )
         del bands["depth"]
-        if self._has_extremes:
+        if not self._no_extremes:
             try:
                 periods, level, step = settings.return_periods, settings.water_level, run.part(0.6, 1)
                 rise = settings.conditions.sea_level_rise
@@ -117,8 +113,8 @@ class Lease:
                 design = design_height(extremes, self._plant.limits, run)
                 bands |= {name: values.flat[cells] for name, values in design.items()}
                 self._within.flat[cells[np.isnan(bands["extreme_hm0"])]] = False  # survival cannot be told there
-            except ShortRecordError:
-                self._has_extremes = False
+            except ShortRecordError as error:
+                self._no_extremes = error
         self._known.flat[cells] = cells
         nearest = filled(self._known).astype(int)
         for name, values in bands.items():

@@ -75,7 +75,7 @@ class SiteSurvey:
     exceedance: Exceedance
     seasonal_exceedance: dict[str, Exceedance]
     years: Years
-    windows: Windows
+    windows: Windows | None  # a daily record has none
     extremes: Extremes | None
     contours: EnvironmentalContours | None
     why_no_extremes: str
@@ -106,7 +106,7 @@ def survey_site(climate: Climate, point: tuple[float, float], settings: SiteSett
         extremes = extremes_at(climate, spot.cell, settings.return_periods, settings.water_level, run.part(0.1, 0.7))
     except ShortRecordError as error:
         why_no_extremes = without_extremes(error)
-        run.warn(Rank.RECORD, why_no_extremes, "Give a longer record.")
+        run.warn(Rank.RECORD, why_no_extremes, error.advice)
     yields = builtin_yields(site, settings, run.part(0.7, 0.95))
     run.note(SCATTER_ASSUMPTION)
     return SiteSurvey(
@@ -121,7 +121,7 @@ def survey_site(climate: Climate, point: tuple[float, float], settings: SiteSett
         exceedance=exceeded(WHOLE_YEAR),
         seasonal_exceedance={name: exceeded(months) for name, months in SEASONS.items()},
         years=years_at(seas, overall),
-        windows=windows_at(climate, spot.cell, settings.access_height),
+        windows=None if climate.is_daily else windows_at(climate, spot.cell, settings.access_height),
         extremes=extremes,
         contours=contours_at(site, spot.cell, extremes.chosen.plan, unseen) if extremes else None,
         why_no_extremes=why_no_extremes,

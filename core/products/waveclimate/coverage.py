@@ -125,8 +125,9 @@ def report_coverage(climate: Climate, record: RecordSummary, node_hours: Array, 
         run.warn(
             Rank.RECORD,
             f"{patchy:,} of {node_hours.shape[1]:,} hindcast nodes lack over a tenth of some month's steps, as under "
-            "ice or when dry. There, power is the mean of the times with waves, and the other times yield no energy.",
-            "Check whether they freeze or fall dry, or have lost data.",
+            "ice or when dry. There, power is the mean of the times with waves, and the other times yield no energy. "
+            "Whole months that a node lacks without freezing count as lost data, and are left out.",
+            "Check whether they freeze or fall dry.",
         )
     hours = node_hours.max(axis=1)
     return "Days of data by month: " + ", ".join(f"{name[:3]} {h / 24:.0f}" for name, h in zip(MONTH_NAMES, hours))

@@ -12,7 +12,7 @@ from ...physics.directions import SECTORS
 from ...products.extremes.methods import METHODS
 from ...products.site.distributions import EXCEEDED, LEAST_SHOWN, Scatter
 from ...products.site.environmental import EnvironmentalContours
-from ...products.site.history import WINDOW_DAYS
+from ...products.site.history import WINDOW_DAYS, Windows
 from ...products.site.returns import Extremes
 from ...products.site.survey import SiteSurvey
 from ..charts import COLOURS, GREY, INK, Chart, add_axes, add_legend, finish, new_figure
@@ -91,8 +91,8 @@ def exceedance_chart(site: SiteSurvey) -> Chart:
     return finish(figure, "The share of the time for which each height and each power is exceeded")
 
 
-def windows_chart(site: SiteSurvey) -> Chart:
-    figure, windows = new_figure(2.9), site.windows
+def windows_chart(windows: Windows) -> Chart:
+    figure = new_figure(2.9)
     axes = _by_month(add_axes(figure, f"Spells with Hm0 below {windows.height:g} m", y="% of days that start one"))
     for offset, days, probabilities in zip((-0.27, 0, 0.27), WINDOW_DAYS, windows.monthly):
         axes.bar(_MONTHS + offset, 100 * probabilities, 0.27, label=f"{days} day{'s' * (days > 1)}")

@@ -100,7 +100,8 @@ def _breaking(site: SiteSurvey) -> str:
 
 
 def _windows(site: SiteSurvey) -> str:
-    windows = site.windows
+    if not (windows := site.windows):
+        return ""
     line = f"Hm0 stays below {windows.height:g} m on {100 * windows.overall[0]:.0f} % of the days."
     if np.isfinite(spells := windows.monthly[-1]).all() and spells.max() > spells.min():
         line += (

@@ -109,6 +109,8 @@ def _directions(site: SiteSurvey, tables: Tables) -> list[Block]:
 
 
 def _windows(site: SiteSurvey, tables: Tables) -> list[Block]:
+    if not site.windows:
+        return [Caution("The record has one value a day or fewer, which does not tell whether a day stays calm.")]
     note = (
         "A day (UTC) is calm if its highest sea in the record is below the height. A spell counts in the month of its "
         "first day. Spells that hold a day without data are left out; a day with some data counts."
@@ -119,7 +121,7 @@ def _windows(site: SiteSurvey, tables: Tables) -> list[Block]:
         note += " Only a day's highest offshore sea is carried in, so a lower one from an open side may be missed."
     never = f"No day of the record stays below {site.windows.height:g} m."
     return [
-        charts.windows_chart(site) if site.windows.overall[0] else never,
+        charts.windows_chart(site.windows) if site.windows.overall[0] else never,
         Collapsible(tables["weather-windows"]),
         Note(note),
     ]

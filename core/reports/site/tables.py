@@ -9,7 +9,7 @@ from ...products.extremes.methods import METHODS
 from ...products.extremes.quality import flags_of
 from ...products.site.distributions import EXCEEDED, Scatter
 from ...products.site.environmental import EnvironmentalContours
-from ...products.site.history import WINDOW_DAYS
+from ...products.site.history import WINDOW_DAYS, Windows
 from ...products.site.means import Means
 from ...products.site.returns import Returns
 from ...products.site.survey import SiteSurvey, Yield
@@ -34,7 +34,7 @@ def site_tables(site: SiteSurvey) -> dict[str, Table | None]:
         },
         "rose": _rose(site) if site.has_directions else None,
         "exceedance": _exceedance(site),
-        "weather-windows": _windows(site, *whole),
+        "weather-windows": _windows(site.windows, *whole) if site.windows else None,
         "return-levels": _return_levels("Return levels by each method", heights) if heights else None,
         "return-speeds": _return_levels("Return levels of speeds", speeds) if speeds else None,
         "environmental-contours": _contours(site.contours) if site.contours else None,
@@ -122,8 +122,7 @@ def _exceedance(site: SiteSurvey) -> Table:
     return Table("Exceedance", columns)
 
 
-def _windows(site: SiteSurvey, whole: str) -> Table:
-    windows = site.windows
+def _windows(windows: Windows, whole: str) -> Table:
     columns = [
         Column(
             f"percent_{days}_days_below_{windows.height:g}_m", f"{days} day{'s' * (days > 1)}", 100 * fractions, "%", 0
