@@ -197,6 +197,14 @@ def test_wiggles_add_nothing():
     assert found[1].recoverable_twh == pytest.approx(found[0].recoverable_twh, rel=0.03)
 
 
+def test_the_shoreward_energy_of_a_real_coast_does_not_depend_on_the_cells(data):
+    waves = write_waves(lon=[-3.5], lat=[43.95], hs=2.5, t0m1=10, dir=310, spr=25)
+    seabed, how = data / "bathymetry/gebco_2020_cantabria.nc", {"NEARSHORE": "refraction"}
+    fine, coarse = (totals(climate(waves, seabed, CELL_SIZE=size, **how), DEPTHS="20,50,200") for size in (None, 2000))
+    for name in ("shoreward_twh", "recoverable_twh"):
+        assert coarse[name].tolist() == pytest.approx(fine[name].tolist(), rel=0.03)
+
+
 def test_waves_that_grow_across_an_enclosed_sea_count():
     row, column = np.mgrid[:41, :41] - 20
     seabed = write_seabed(5 * (np.maximum(abs(row), abs(column)) - 18.5), 2000, west=470_000, north=5_030_000)

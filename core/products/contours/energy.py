@@ -9,6 +9,7 @@ import geopandas
 import numpy as np
 import pandas
 import shapely
+from scipy.ndimage import binary_dilation
 
 from ...arrays import Array, batches, ratio, runs
 from ...caveats import Rank
@@ -127,12 +128,36 @@ def _segment_table(climate: Climate, lines: list[_Line]) -> tuple[Any, Points]:
     )
     middle, depth = (table["start"] + table["end"]).to_numpy() / 2, table["depth"].to_numpy()
     depth = np.nan_to_num(depth, nan=DEEP_WATER) if climate.nearshore == "none" else depth
-    points = Points.between_cells(climate, *climate.grid.position(middle.real, middle.imag), depth)
+    return table, _points_at(climate, *climate.grid.position(middle.real, middle.imag), depth)
+
+
+def _points_at(climate: Climate, row: Array, column: Array, depth: Array, avoided: Array | None = None) -> Points:
+    """The cells that are `avoided` [row, column] count only where there are no others."""
     # On a coarse map the next cell shoreward may lie in the surf, and has lost what still crosses the line.
-    cells = points.cells.copy()
+    cells = Points.between_cells(climate, row, column, depth).cells
     deep_enough = climate.working_depth.ravel()[cells.indices] / np.repeat(depth, np.diff(cells.indptr))
     cells.data *= np.clip(deep_enough, 1e-3, 1) ** 4
-    return table, Points(climate, depth, normalised(cells).astype(np.float32))
+    if avoided is not None:
+        cells.data[avoided.flat[cells.indices]] *= 0.01
+    return Points(climate, depth, normalised(cells).astype(np.float32))
+
+
+def _up_wave(front: Front, points: Points) -> Points:
+    """Where the waves cross the front. A refracted cell holds what leaves it, after any shore beside it took its part.
+
+    So they are taken half a cell to seaward, and clear of the land.
+    """
+    grid, middle = points.climate.grid, (front.start + front.end) / 2
+    row, column = grid.position(middle.real, middle.imag)
+    up = grid.steps[1].ravel()[points.cells.indices[points.cells.indptr[:-1]]]
+    bearing, shift = np.radians(front.seaward) - np.arctan2(up.real, up.imag), 0.5 * points.is_refracted
+    moved = row - shift * np.cos(bearing), column + shift * np.sin(bearing)
+    has_waves = has_weights(Points.between_cells(points.climate, *moved, points.depth).cells)
+    row, column = np.where(has_waves, moved, (row, column))
+    ashore = binary_dilation(points.climate.seabed.depth <= 0, np.ones((3, 3)))
+    return _points_at(
+        points.climate, row, column, points.depth, ashore & points.climate.is_refracted.reshape(grid.shape)
+    )
 
 
 def _front(segments: Any, points: Points, run: Run) -> Front:
@@ -178,13 +203,17 @@ def _energies(
         taken = seas.blend((monthly * month_weights).sum(axis=-1))
         return {"rose": rose, "recovered": np.minimum(ratio(taken, crossing_flux(rose, normal), 0.0), 1)}
 
-    found, twh = reduce(points, reduction, run), front.length * TWH_PER_KW
+    def mean_power(_: Array, seas: SeaStates) -> Statistics:
+        return {"power": seas.blend(seas.mean_power(seas.of_nodes(seas.offshore.nodes.month_weights_in_a_year)))}
+
+    found = reduce(_up_wave(front, points), reduction, run.part(0, 0.7)) | reduce(points, mean_power, run.part(0.7, 1))
+    twh = front.length * TWH_PER_KW
 
     def energies(first: Array) -> Statistics:
         shoreward = twh * (found["rose"] * front.facing * first).sum(axis=1)
         shoreward *= 1 if points.climate.has_directions else np.nan
         return {
-            "energy_twh": twh * found["rose"].sum(axis=1),
+            "energy_twh": twh * found["power"],
             "shoreward_twh": shoreward,
             "recoverable_twh": shoreward * found["recovered"],
         }
