@@ -14,7 +14,8 @@ Array = NDArray[Any]
 def ratio(numerator: Array | float, denominator: Array | float, otherwise: float = np.nan) -> Array:
     """A quotient that is `otherwise` where the denominator is not positive."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        return np.where(np.greater(denominator, 0), np.divide(numerator, denominator), otherwise)
+        quotient, is_defined = np.divide(numerator, denominator), np.greater(denominator, 0)
+    return np.asarray(quotient) if is_defined.all() else np.where(is_defined, quotient, otherwise)
 
 
 def batches(count: int, size: int) -> Iterator[slice]:

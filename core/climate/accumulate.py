@@ -23,12 +23,12 @@ from .blocks import PACKED_VALUES, WIND_COMPONENTS, BlockReader, Piece, quantiti
 from .layout import STORM_SECTORS
 from .plan import ChunkPlan, TimeWindow
 from .series import SeriesBuilder
-from .states import BINS, ENERGY, ENERGY_TE, FLAT_CALM, HEIGHT, HOURS, bin_of, sector_of, sum_by
+from .states import BINS, ENERGY, ENERGY_TE, FLAT_CALM, HEIGHT, HOURS, bin_of, monthly_terms, sector_of, sum_by
 from .table import BinTable, BinTables
 from .writer import ClimateWriter
 
 # As many as keep the work in the processor's cache.
-_STATES_AT_ONCE, _NODES_AT_ONCE, _STEPS_IN_THE_CACHE = 130_000, 256, 128
+_STATES_AT_ONCE, _NODES_AT_ONCE, _STEPS_IN_THE_CACHE = 130_000, 256, 512
 _NODES_WITH_SYSTEMS = 32
 _READING_SHARE = 0.55  # of the time
 
@@ -145,15 +145,12 @@ class _Accumulator:
 
     def _gathered(self, batch: _NodeBatch, pieces: list[Piece]) -> Array:
         """The packed values [quantity, node, step]."""
-        first, sizes = batch.window.steps.start, (_size(batch.window.steps), _size(batch.nodes))
-        by_step = np.empty((len(self._quantities), *sizes), np.uint16)
+        first = batch.window.steps.start
+        packed = np.empty((len(self._quantities), _size(batch.nodes), _size(batch.window.steps)), np.uint16)
         for piece in pieces:
-            steps, nodes = slice(piece.steps.start - first, piece.steps.stop - first), piece.numbers - batch.nodes.start
-            for run in runs(nodes - np.arange(len(nodes))):
-                by_step[:, steps, nodes[run.start] : nodes[run.stop - 1] + 1] = piece.packed[..., run]
-        packed = np.empty((len(by_step), *sizes[::-1]), np.uint16)
-        for steps in batches(sizes[0], _STEPS_IN_THE_CACHE):
-            packed[..., steps] = by_step[:, steps].transpose(0, 2, 1)
+            into, nodes = packed[..., piece.steps.start - first :], piece.numbers - batch.nodes.start
+            for steps in batches(_size(piece.steps), _STEPS_IN_THE_CACHE):
+                into[:, nodes, steps] = piece.packed[:, steps].swapaxes(1, 2)
         return packed
 
     def _terms(
@@ -164,20 +161,20 @@ class _Accumulator:
         bins = lookup["hm0"].take(packed["hm0"]) + lookup["te"].take(packed["te"]) + lookup["direction"].take(direction)
         hm0, te = np.maximum(unpack("hm0", packed["hm0"]), np.float32(FLAT_CALM)), unpack("te", packed["te"])
         hours = (packed["hm0"] > 0) * hours
-        height = hours * hm0
-        energy = height * hm0
-        flux = energy * te
+        monthly = monthly_terms(hm0, te, hours)
+        height, energy, flux = (monthly[f"month_{name}"] for name in ("hm0", "hm0_squared", "hm0_squared_te"))
         directed = energy * (resultant(unpack("spread", packed["spread"])) if "spread" in packed else self._resultant)
         east, north = (directed * lookup[part].take(direction) for part in ("east", "north"))
         terms = [hours, height, energy, flux, flux * te, east, north]
-        width = unpack("width", packed["width"]) if "width" in packed else None
+        if "width" in packed:
+            monthly["month_width"] = hours * unpack("width", packed["width"])
         if "tp" in packed:
             tp = unpack("tp", packed["tp"])
-            terms += [hours * (0 if width is None else width), hours * tp, hours * tp * tp]
+            terms += [monthly.get("month_width", 0 * hours), hours * tp, hours * tp * tp]
         if "wind_east" in packed:
             terms += _wind_terms(packed, hours)
         if len(nodes):
-            series.add_means(nodes, hours, hm0, te, width)
+            series.add_means(nodes, hours, monthly)
             series.add_peaks(nodes, packed, lookup["sector"].take(direction), terms[ENERGY_TE])
         return bins, terms
 

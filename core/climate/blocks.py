@@ -20,6 +20,7 @@ from .bins import pooled_systems
 from .plan import Block
 
 _SPEEDS_AT_ONCE = 4_000_000
+_PACKED_AT_ONCE = 100_000  # as many as stay in the processor's cache
 # In m, s and degrees. Each divides the step in which WAVEWATCH III packs the quantity, so its values lose nothing.
 _RESOLUTION = {"hm0": 0.001, "te": 0.001, "direction": 0.01, "spread": 0.01, "tp": 0.002, "width": 0.0001}
 WIND_COMPONENTS = ("wind_east", "wind_north")
@@ -30,10 +31,12 @@ PACKED_VALUES = 2**16
 
 def pack(name: str, values: Array) -> Array:
     """Values of any shape in m, s, degrees or m/s as 16-bit steps of their resolution. NaN becomes 0."""
-    zero = _ZERO_AT.get(name, 1)
-    steps = np.clip(values * np.float32(1 / _RESOLUTION[name]), 1 - zero, PACKED_VALUES - 1 - zero)
-    steps += zero + 0.5
-    return np.fmax(steps, 0, out=steps).astype(np.uint16)
+    steps = values * np.float32(1 / _RESOLUTION[name])
+    steps += _ZERO_AT.get(name, 1) + 0.5
+    with np.errstate(invalid="ignore"):
+        packed = np.clip(steps, 1, PACKED_VALUES - 1, out=steps).astype(np.uint16)
+    packed *= ~np.isnan(steps)
+    return packed
 
 
 def unpack(name: str, packed: Array) -> Array:
@@ -93,10 +96,7 @@ class BlockReader:
         first, depth_sums, systems = block.steps.start, np.zeros((2, block.nodes.size)), []
         edges = np.searchsorted(block.numbers, [batch.start for batch in node_batches] + [node_batches[-1].stop])
         columns = {batch: slice(*edges[batch : batch + 2]) for batch in np.flatnonzero(np.diff(edges)).tolist()}
-        packed = {
-            batch: np.empty((len(self._quantities), block.steps.stop - first, own.stop - own.start), np.uint16)
-            for batch, own in columns.items()
-        }
+        packed = np.empty((len(self._quantities), block.steps.stop - first, block.nodes.size), np.uint16)
         wind_speeds = []
         for steps in block.reads:
             check()
@@ -106,9 +106,9 @@ class BlockReader:
             if wind and not record.has("wind"):
                 wind_speeds.append(np.sqrt(wind["wind_east"] ** 2 + wind["wind_north"] ** 2))
             for index, name in enumerate(self._quantities):
-                values = pack(name, wind[name] if name in wind else self._values(name, states))
-                for batch, own in columns.items():
-                    packed[batch][index, steps.start - first : steps.stop - first] = values[:, own]
+                values = wind[name] if name in wind else self._values(name, states)
+                for rows in batches(len(values), _PACKED_AT_ONCE // block.nodes.size):
+                    packed[index, steps.start - first :][rows] = pack(name, values[rows])
             if states.systems:
                 month = int(calendar_month(states.times[0]))
                 systems.append((month, pooled_systems(states.systems, block.numbers, check)))
@@ -122,7 +122,7 @@ class BlockReader:
             batch: Piece(
                 block.numbers[own],
                 block.steps,
-                packed[batch],
+                packed[..., own],
                 {role: (days, highest[:, own].copy()) for role, (days, highest) in speeds.items()},
                 [(month, rows.of_nodes(node_batches[batch])) for month, rows in systems],
             )

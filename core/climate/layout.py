@@ -44,8 +44,8 @@ class Encoding:
         """Values in `units`, NaN where missing, as they are stored."""
         if self.scale:
             values = np.rint(values / self.scale)
-        if values.dtype.kind == "f" and not self.dtype.startswith("f"):
-            values = np.where(np.isnan(values), self.fill, values)
+        if values.dtype.kind == "f" and not self.dtype.startswith("f") and (missing := np.isnan(values)).any():
+            values = np.where(missing, self.fill, values)
         return values.astype(self.dtype)
 
     def unpack(self, packed: Array, dtype: type = np.float32) -> Array:

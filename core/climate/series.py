@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import cache
+
 import numpy as np
 
 from ..arrays import Array, ratio
@@ -9,7 +11,6 @@ from ..seas.wind import speed_and_direction
 from .blocks import PACKED_VALUES, WIND_COMPONENTS, unpack_with_gaps
 from .layout import ALL_VARIABLES, STORM_SECTORS
 from .plan import TimeWindow
-from .states import monthly_terms
 
 PEAK_QUANTITIES = ("hm0", "te", "direction")
 PEAK_WIND = ("sea_wind", "sea_wind_direction")
@@ -35,11 +36,10 @@ class SeriesBuilder:
         # Below the height, so that the greatest of these numbers tells which step was highest, and the first wins.
         self._countdown = (PACKED_VALUES - 1 - (np.arange(len(times)) - self._month_starts[month])).astype(np.uint32)
 
-    def add_means(self, nodes: Array, hours: Array, hm0: Array, te: Array, width: Array | None) -> None:
-        """The monthly means of arrays [node, step] in h, m and s. A sea state that is missing has no hours."""
+    def add_means(self, nodes: Array, hours: Array, terms: dict[str, Array]) -> None:
+        """The monthly means of terms [node, step] that are weighted by the hours, by their names in the file."""
         totals = np.add.reduceat(hours, self._month_starts, axis=1)
         self._put("month_hours", self._months, nodes, np.where(totals > 0, totals, np.nan))
-        terms = monthly_terms(hm0, te, hours) | ({} if width is None else {"month_width": hours * width})
         for name, term in terms.items():
             self._put(name, self._months, nodes, ratio(np.add.reduceat(term, self._month_starts, axis=1), totals))
 
@@ -79,23 +79,25 @@ class SeriesBuilder:
         steps = (PACKED_VALUES - 1 - (ranks & (PACKED_VALUES - 1)) + starts) * found
         places = steps + (np.arange(len(nodes)) * len(self._countdown)).reshape(-1, *[1] * (ranks.ndim - 1))
 
-        def at_peaks(name: str) -> Array:
-            return unpack_with_gaps(name, packed[name].take(places) * found)
-
-        peaks = {name: at_peaks(name) for name in PEAK_QUANTITIES}
+        peaks = {
+            name: packed[name].take(places) * found for name in (*PEAK_QUANTITIES, *WIND_COMPONENTS) if name in packed
+        }
+        for name in PEAK_QUANTITIES:
+            self._put_packed(f"{prefix}_{name}", times, nodes, _as_stored(prefix, name).take(peaks[name]))
         if "wind_east" in packed:
-            peaks |= zip(PEAK_WIND, speed_and_direction(*map(at_peaks, WIND_COMPONENTS)))
-        for name, values in peaks.items():
-            self._put(f"{prefix}_{name}", times, nodes, values)
+            wind = speed_and_direction(*(unpack_with_gaps(name, peaks[name]) for name in WIND_COMPONENTS))
+            for name, values in zip(PEAK_WIND, wind):
+                self._put(f"{prefix}_{name}", times, nodes, values)
         return steps
 
     def _put(self, name: str, times: Array, nodes: Array, values: Array) -> None:
         """`values` are [node, time, ...]."""
-        stored, packed = np.moveaxis(self._variable(name), -1, 0), ALL_VARIABLES[name].pack(values)
-        if len(times) == stored.shape[1]:
-            stored[nodes] = packed
-        else:
-            stored[np.ix_(nodes, times)] = packed
+        self._put_packed(name, times, nodes, ALL_VARIABLES[name].pack(values))
+
+    def _put_packed(self, name: str, times: Array, nodes: Array, packed: Array) -> None:
+        stored = self._variable(name)
+        stored = stored.transpose(-1, *range(stored.ndim - 1))
+        stored[nodes if len(times) == stored.shape[1] else np.ix_(nodes, times)] = packed
 
     def _variable(self, name: str) -> Array:
         if name not in self.values:
@@ -103,3 +105,9 @@ class SeriesBuilder:
             *others, nodes = (self._sizes[dimension] for dimension in layout.dimensions)
             self.values[name] = np.moveaxis(np.full((nodes, *others), layout.fill, layout.dtype), 0, -1)
         return self.values[name]
+
+
+@cache
+def _as_stored(prefix: str, name: str) -> Array:
+    """What the file stores for each packed value."""
+    return ALL_VARIABLES[f"{prefix}_{name}"].pack(unpack_with_gaps(name, np.arange(PACKED_VALUES)))

@@ -100,7 +100,7 @@ class Assembly:
 
     def _count(self, what: str, where: Array) -> Array:
         """Calms are not counted."""
-        where = where & (self._hm0 >= CALM)
+        where = where & (self._hm0 >= CALM) if where.any() else where
         self._tally.counts[what] += int(np.count_nonzero(where))
         return where
 
@@ -120,7 +120,7 @@ class Assembly:
             period = self._tp if role == "tp" and self._tp is not None else _valid_period(self._read(role))
             found = lacking & np.isfinite(period)
             te = period * self._spectral.te_over(role, self._month, self._hm0, period)
-            np.copyto(self._te, np.minimum(te, LONGEST_PERIOD), where=found)
+            np.copyto(self._te, np.clip(te, -np.inf, LONGEST_PERIOD, out=te), where=found)
             self._count(role, found)
 
     def _take_spectra(self, steps: Array, spectra: Spectra) -> None:
@@ -202,14 +202,16 @@ def on_the_compass(direction: Array) -> Array:
     """From 0 to under 360 degrees, and NaN for a mark of a gap."""
     least, greatest = extent_of(direction)
     if not (least < 0 or greatest > 360):  # nearly always, and the remainder is slow
-        return np.where(direction == 360, 0, direction) if greatest == 360 else direction
+        return direction * (direction != 360) if greatest == 360 else direction
     direction = np.where(is_no_direction(direction), np.nan, direction)
     return direction - 360 * np.floor(direction / 360)
 
 
 def _valid_period(period: Array) -> Array:
-    impossible = (period <= 0) | (period > LONGEST_PERIOD)
-    return np.where(impossible, np.nan, period) if impossible.any() else period
+    least, greatest = extent_of(period)
+    if least > 0 and greatest <= LONGEST_PERIOD:
+        return period
+    return np.where((period <= 0) | (period > LONGEST_PERIOD), np.nan, period)
 
 
 def _valid_spread(spread: Array) -> Array:
