@@ -89,17 +89,18 @@ class Transfer:
         lit = lit_share(earlier.gain)
         direct = lit * self.gain / (earlier.gain + tiny)
         about = (1 - lit) * broadly_smoothed(self.gain) / (broadly_smoothed(earlier.gain) + tiny)
-        own, before = (part.moment / (part.gain + tiny) for part in (self, earlier))
-        turn = own * before.conj() / (np.abs(before) * np.maximum(np.abs(own), np.abs(before)) + tiny)
+        own, before = (part.moment * (1 / (part.gain + tiny)) for part in (self, earlier))
+        length = np.abs(before)
+        turn = own * before.conj() * (1 / (length * np.maximum(np.abs(own), length) + tiny))
         scale = _GREATEST_REMAINDER / np.maximum(direct + about, _GREATEST_REMAINDER)
         return Transfer((direct + about) * scale, (direct * turn + about) * scale)
 
     def packed(self) -> dict[str, Array]:
         """By the names of the file's variables. The root of the gain keeps deep shadows exact in few bits."""
-        mean = self.moment / np.maximum(self.gain, 1e-12)
+        mean = self.moment * (1 / np.maximum(self.gain, 1e-12))
         turn, spread = mean_and_spread(mean.imag, mean.real)
         amplitude, lit = np.sqrt(np.clip(self.gain, 0, 400)), self.gain > 1e-6
-        return {"amplitude": amplitude, "turn": ((turn + 180) % 360 - 180) * lit, "spread": spread * lit}
+        return {"amplitude": amplitude, "turn": (turn - (turn >= 180) * np.float32(360)) * lit, "spread": spread * lit}
 
     @classmethod
     def unpacked(cls, amplitude: Array, turn: Array, spread: Array) -> Transfer:

@@ -99,11 +99,11 @@ def _transfer_parts(problem: Problem, friction: float, group: tuple[Array, Array
     """`group` has the indices of the periods that are stored, and of those that are solved for them."""
     stored, periods = group
     medium, edges = Medium(problem.domain, TRANSFER_PERIODS[periods], friction), Edges(problem.domain)
-    shape = 3, len(SECTORS), len(medium.periods)
+    shape = len(medium.periods), 3, len(SECTORS)
     at_cells, at_nodes = (np.empty((count, *shape), np.float32) for count in problem.node_weights.shape)
     for homes in problem.domain.homes_at_once:
         for home, moments in zip(homes, solve_linear(medium, edges, homes, check)):
-            own = np.s_[:, :, home * QUADRANT : (home + 1) * QUADRANT]
+            own = np.s_[..., home * QUADRANT : (home + 1) * QUADRANT]
             at_cells[own] = moments[problem.cells]
             at_nodes[own] = (problem.anchors @ moments.reshape(len(moments), -1)).reshape(-1, *moments.shape[1:])
     felt, parts = _toward_none(_as_transfer(at_nodes), 1, 1 - row_sums(problem.anchors)), []
@@ -152,5 +152,5 @@ def _toward_none(transfer: Transfer, own: Array | float, unchanged: Array) -> Tr
 
 
 def _as_transfer(moments: Array) -> Transfer:
-    gain, sine, cosine = moments.transpose(1, 0, 3, 2)
+    gain, sine, cosine = moments.transpose(2, 0, 1, 3)
     return Transfer(gain, (cosine + 1j * sine) * np.exp(-1j * np.radians(SECTORS % 90)).astype(np.complex64))

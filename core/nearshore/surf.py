@@ -66,10 +66,10 @@ def _solve_gains(medium: Medium, homes: Array, rim: tuple[Array, Array], check: 
     domain, period, directions = medium.domain, float(medium.periods[0]), SURF_DIRECTIONS[SURF_DIRECTIONS < 90]
     depth = domain.depth.flat[domain.cells]
     # A higher water level leaves the waves' way as it is, but they are faster, and so lower, where they break.
-    speeds = group_speed(np.array(period), depth + SURF_LEVELS[:, None]).astype(np.float32)
+    speeds = group_speed(np.array(period), depth[:, None] + SURF_LEVELS).astype(np.float32)
     of_level = np.tile(np.searchsorted(SURF_LEVELS, _LEVELS), len(directions))
     offshore = _ENERGIES * np.float32(deep_group_speed(np.array(period)))
-    level = np.tile(_LEVELS, len(directions))[:, None, None]
+    level = np.tile(_LEVELS, len(directions))
 
     angles = (np.arange(4 * _IN_A_QUADRANT) + 0.5) * 90 / _IN_A_QUADRANT
     shares = interpolation_onto(angles).T @ SURF_SECTORS[:, : len(directions)]
@@ -79,44 +79,47 @@ def _solve_gains(medium: Medium, homes: Array, rim: tuple[Array, Array], check: 
     turned = {way: np.zeros(shape, np.float32) for way in ((0, 1), (1, 0), (0, -1), (-1, 0))}
     energy = np.zeros(shape, np.float32)
 
-    def step(items: Diagonal, flux: Array, above: Array) -> Array:
+    def prepare(items: Diagonal) -> list[Array]:
         check()
-        cells, places = items.cells, items.places
-        across, down, clockwise, anticlockwise = (
-            rate[:, None] for rate in (items.across, items.down, items.clockwise, items.anticlockwise)
-        )
-        flux *= across
-        above *= down
-        flux += above
-        rates, slowness = across + down + items.friction, 1 / speeds[0, cells, None]
-        # What turns in from another quadrant is counted there.
-        own = (flux * (1 / rates)).sum(axis=0) + np.float32(1e-12)
-        length = own / (flux.sum(axis=0) + np.float32(1e-12) * rates[0])
-        arriving[offset][places] = (own * slowness)[..., 0].T
-        total = (arriving[-1][places] + arriving[0][places] + arriving[1][places]).T[..., None].copy()
-        speed = speeds[:, cells][of_level, :, None]
-        loss, halfway = breaking_loss(total / (speed * slowness), depth[cells, None] + level, period, speed, length)
-        for end, side, rate in ((0, -1, anticlockwise), (-1, 1, clockwise)):
-            if (offset + side, offset) in turned:
-                flux[end] += turned[offset + side, offset][places].T[..., None]
-            else:
+        cells, places, rates = items.cells, items.places, items.across + items.down + items.friction
+        for end, side, rate in ((0, -1, items.anticlockwise), (-1, 1, items.clockwise)):
+            if offset + side not in arriving:
                 rate[end] = 0
-        solve_directions(
-            flux, rates + clockwise + anticlockwise + loss / length, clockwise, anticlockwise, items.solved
-        )
-        for end, side, rate in ((0, -1, anticlockwise), (-1, 1, clockwise)):
-            if (offset, offset + side) in turned:
-                turned[offset, offset + side][places] = (flux[end] * rate[end])[..., 0].T
-        energy[places] = (total / (1 + halfway))[..., 0].T
-        if not items.solved.all():
-            flux[:, :, items.solved[:, 0] == 0] = source
-        return flux
+        others = sum(arriving[other].take(places, axis=0) for other in arriving if other != offset)
+        entering = (turned[offset + side, offset].take(places, axis=0) for side, _ in sides)
+        water = depth[cells, None] + level, speeds[cells].take(of_level, axis=1), 1 / speeds[cells, :1]
+        return [1 / rates, rates + items.clockwise + items.anticlockwise, *water, others, *entering]
 
-    for offset in _SWEEPS:
-        sweep = Sweep(medium, (homes + offset) % 4, angles[:_IN_A_QUADRANT])
-        source = (np.split(shares, 4)[offset][..., None] * offshore).reshape(_IN_A_QUADRANT, -1, 1, 1)
+    def step(items: Diagonal, beside: Array, above: Array, *prepared: Array) -> Array:
+        lengths, leaving, water, speed, slowness, others, *entering = prepared
+        places, clockwise, anticlockwise = items.places, items.clockwise, items.anticlockwise
+        flux = beside[:, 0] * items.across + above[:, 0] * items.down
+        # What turns in from another quadrant is counted there.
+        own = (flux * lengths).sum(axis=0) + np.float32(1e-12)
+        length = own / (flux.sum(axis=0) + np.float32(1e-12) / lengths[0])
+        own *= slowness
+        total = own + others
+        loss, halfway = breaking_loss(total / (speed * slowness), water, period, speed, length)
+        for (_, end), turned_in in zip(sides, entering):
+            flux[end] += turned_in
+        solve_directions(flux, leaving + loss / length, clockwise, anticlockwise, items.solved)
+        if is_last:
+            energy[places] = total / (1 + halfway)
+        else:
+            arriving[offset][places] = own
+            for side, end in sides:
+                turned[offset, offset + side][places] = flux[end] * (clockwise if end else anticlockwise)[end]
+        if not items.solved.all():
+            flux[:, items.solved[:, 0] == 0] = source
+        return flux[:, None]
+
+    # The cases take the place of the periods, on the fields' last axis.
+    for number, offset in enumerate(_SWEEPS, 1):
+        sweep, is_last = Sweep(medium, (homes + offset) % 4, angles[:_IN_A_QUADRANT]), number == len(_SWEEPS)
+        sides = [(side, end) for side, end in ((-1, 0), (1, -1)) if offset + side in arriving]
+        source = (np.split(shares, 4)[offset][..., None] * offshore).reshape(_IN_A_QUADRANT, 1, -1)
         entering = np.tile(rim[1][np.searchsorted(rim[0], sweep.edges)], len(directions))
-        sweep.march(source * entering.T[..., None], step)
+        sweep.march((source * entering)[:, None], step, prepare=prepare)
     gains = energy.reshape(len(homes), len(depth), len(directions), -1) / _ENERGIES
     gains *= domain.solved.flat[domain.cells][:, None, None]
     return gains.transpose(1, 3, 0, 2).reshape(len(depth), len(_ENERGIES), -1)

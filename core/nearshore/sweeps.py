@@ -27,6 +27,7 @@ from ..physics.dispersion import group_speed, wave_number
 _NOTHING = np.float32(1e-12)
 _OFF_THE_GRID = -2
 _MOST_FOR_ALL_HOMES = 150_000  # unknowns
+_PREPARED_AT_ONCE = 2000  # items
 
 
 @dataclass(frozen=True)
@@ -117,7 +118,7 @@ def _to_the_next_centre(domain: Domain, down: int, right: int) -> csr_matrix:
 
 @dataclass(frozen=True)
 class Diagonal:
-    """The unknowns of one anti-diagonal of each quadrant's sweep. Rates are per metre, [direction, item, period]."""
+    """The unknowns of some anti-diagonals of each quadrant's sweep. Rates are per metre, [direction, item, period]."""
 
     cells: Array  # [item] indices of the domain's `cells`
     places: Array  # [item] the same, counted on from one quadrant of the sweep to the next
@@ -127,6 +128,9 @@ class Diagonal:
     clockwise: Array  # the share that turns to the next direction
     anticlockwise: Array
     friction: Array  # [item, period]
+
+    def __getitem__(self, items: slice) -> Diagonal:
+        return Diagonal(*(values[items] if values.ndim < 3 else values[:, items] for values in vars(self).values()))
 
 
 class Sweep:
@@ -151,8 +155,8 @@ class Sweep:
         diagonal, upwind, sizes, terms = (np.concatenate(parts, axis) for parts, axis in zip(zip(*lanes), (0, 1, 1, 1)))
         self._places = order = np.argsort(diagonal, kind="stable")
         self._cells, self._diagonals = order % count, list(runs(diagonal[order]))
-        self._per_metre = np.repeat(1 / sizes[:, order, None], len(medium.periods), axis=2)
-        self._terms, self._solved = terms[:, order], domain.solved.flat[domain.cells[self._cells, None]] * np.float32(1)
+        self._per_metre, self._terms = 1 / sizes[:, order, None], terms.take(order, axis=1)
+        self._solved = domain.solved.flat[domain.cells[self._cells, None]] * np.float32(1)
 
         # The fields of the last few diagonals lie in a ring, and after it come a zero and what enters at the edges.
         kept = int(domain.mesh.sides.max()) + 1
@@ -170,23 +174,35 @@ class Sweep:
         self.edges, self.edge_lanes = domain.cells[entering % count], lane[entering]
 
     def march(
-        self, inflow: Array, step: Callable[[Diagonal, Array, Array], Array], starts: Array | None = None
+        self,
+        inflow: Array,
+        step: Callable[..., Array],
+        starts: Array | None = None,
+        prepare: Callable[[Diagonal], Sequence[Array]] = lambda _: (),
     ) -> None:
-        """Call `step(items, beside, above)` for each diagonal, with the field at its items' upwind neighbours.
+        """Call `step(items, beside, above, *prepared)` for each diagonal, with the field at its upwind neighbours.
 
-        It returns the field at those items. `inflow` is the field just outside `edges`. If only some places have
-        sources, they are the `starts`, and the diagonals before them are passed over.
+        It returns the field at its items. `inflow` is the field just outside `edges`. If only some places have
+        sources, they are the `starts`, and the diagonals before them are passed over. `prepare` makes the arrays
+        [..., item, period] that do not depend on the field, for many diagonals at once: threads wait for each other
+        at every small operation.
         """
         fields = np.pad(inflow.astype(np.float32), ((0, 0), (0, 0), (self._zero + 1, 0), (0, 0)))
         first = 0 if starts is None else np.argmax(np.r_[starts[self._places], True])
-        for own in self._diagonals:
-            if own.stop > first:
-                field = step(self._diagonal(own), *(fields.take(sources[own], axis=2) for sources in self._sources))
+        diagonals = [own for own in self._diagonals if own.stop > first]
+        for run in runs(np.array([own.start for own in diagonals]) // _PREPARED_AT_ONCE):
+            start, stop = diagonals[run.start].start, diagonals[run.stop - 1].stop
+            prepared = prepare(items := self._diagonal(slice(start, stop)))
+            for own in diagonals[run]:
+                part = slice(own.start - start, own.stop - start)
+                upwind = (fields.take(sources[own], axis=2) for sources in self._sources)
+                field = step(items[part], *upwind, *(values[..., part, :] for values in prepared))
                 fields[:, :, self._slots[own.start] : self._slots[own.stop - 1] + 1] = field
 
     def _diagonal(self, own: slice) -> Diagonal:
         """Each direction turns at its own rate, not at that of its edge, which would lag behind Snell's law."""
-        terms, (per_width, per_height) = self._terms[:, own], self._per_metre[:, own]
+        terms = self._terms[:, own]
+        per_width, per_height = self._per_metre[:, own].repeat(terms.shape[-1], axis=-1)
         turning = (self._turning @ terms[:4].reshape(4, -1)).reshape(-1, *terms.shape[1:])
         clockwise = np.maximum(turning, 0)
         rates = self._sin * per_width, self._cos * per_height, clockwise, clockwise - turning, terms[4]
@@ -218,16 +234,25 @@ def solve_directions(flux: Array, diagonal: Array, clockwise: Array, anticlockwi
 
     `diagonal` is the sum of all the rates at which a direction loses flux. A cell that is not `solved` gets nothing.
     """
-    pivot = solved / diagonal[0]
-    flux[0] *= pivot
-    carried = []
-    for direction in range(1, len(flux)):
-        carried.append(anticlockwise[direction] * pivot)
-        pivot = solved / (diagonal[direction] - clockwise[direction - 1] * carried[-1])
-        flux[direction] += clockwise[direction - 1] * flux[direction - 1]
-        flux[direction] *= pivot
-    for direction in range(len(flux) - 2, -1, -1):
-        flux[direction] += carried[direction] * flux[direction + 1]
+    pivots, *handed_on = factorised(diagonal, clockwise, anticlockwise, solved)
+    flux *= pivots
+    substitute(flux, *handed_on)
+
+
+def factorised(diagonal: Array, clockwise: Array, anticlockwise: Array, solved: Array) -> tuple[Array, Array, Array]:
+    """The factor of each direction's source, and the shares that it takes from the one before and the one after."""
+    pivots, both_ways = np.empty_like(diagonal), clockwise[:-1] * anticlockwise[1:]
+    pivot = np.divide(solved, diagonal[0], out=pivots[0])
+    for direction in range(1, len(pivots)):
+        pivot = np.divide(solved, diagonal[direction] - both_ways[direction - 1] * pivot, out=pivots[direction])
+    return pivots, clockwise[:-1] * pivots[1:], anticlockwise[1:] * pivots[:-1]
+
+
+def substitute(flux: Array, forward: Array, backward: Array) -> None:
+    """Turn sources that have their factors into the solution."""
+    rows = list(flux)
+    for row, share, before in (*zip(rows[1:], forward, rows), *zip(rows[-2::-1], backward[::-1], rows[::-1])):
+        row += share * before
     flux += _NOTHING
     flux -= _NOTHING  # rounds denormal numbers, which are very slow, to zero
 
