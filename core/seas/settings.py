@@ -5,7 +5,6 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.optimize import brentq
 
 from ..arrays import Array
 from ..errors import SettingError
@@ -24,6 +23,8 @@ def choose_shape(name: str, gamma: float | None, n: float | None) -> Shape:
             "the width exponent too."
         )
     if name == "te-0.9tp":
+        from scipy.optimize import brentq  # slow to import, and seldom needed
+
         return Shape(5.0, brentq(lambda trial: Shape(5.0, trial).te_over["tp"] - 0.9, 2, 4))
     return {"jonswap": Shape(5.0, gamma or USUAL_GAMMA), "gamma": Shape(n or USUAL_N, gamma or 1.0)}.get(
         name, BRETSCHNEIDER

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import shapely
 from matplotlib import patheffects
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.collections import LineCollection
 from matplotlib.colors import BoundaryNorm, ListedColormap
 from matplotlib.figure import Figure
@@ -154,8 +155,10 @@ class Canvas:
         elif self.keys:
             below = self.axes.transAxes + ScaledTranslation(0, -0.35, self._figure.dpi_scale_trans)
             self.axes.legend(bbox_to_anchor=(0, 0), bbox_transform=below, ncol=3, borderaxespad=0, **style)
-        image = io.BytesIO()
-        self._figure.savefig(image, format="png", dpi=130, bbox_inches="tight", metadata={"Software": None})
+        # To find the "tight" box, savefig would draw the map twice.
+        self._figure.set_dpi(130)
+        image, box = io.BytesIO(), self._figure.get_tightbbox(FigureCanvasAgg(self._figure).get_renderer()).padded(0.1)
+        self._figure.savefig(image, format="png", dpi=130, bbox_inches=box, metadata={"Software": None})
         return image.getvalue()
 
     def _on_paper(self, geometry: Any) -> Bbox:
