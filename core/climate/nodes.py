@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -20,23 +20,25 @@ from .bins import labelled
 from .ice import LEAST_PRESENCE
 from .kept import Kept, OfNode
 from .reader import Climate
-from .states import BINS, HEIGHT_BINS, States, bin_of, monthly_terms, sum_by
+from .states import BINS, HEIGHT, HEIGHT_BINS, HOURS, States, bin_of, monthly_terms, sum_by
 from .table import BinTable
 from .transfer import ONTO_TRANSFER_PERIODS, TRANSFER_PERIODS
 
 # A year counts if it has this many months, each with half its hours.
 LEAST_MONTHS_IN_A_YEAR = 10
-_NODES_IN_A_PART = 16  # their bins fit in the processor's cache
+_NODES_IN_A_PART = 32  # their bins fit in the processor's cache
 
 
 @dataclass(frozen=True)
 class MonthlyBins:
-    """Sea states by node, bin and calendar month. Every array is [row]."""
+    """Sea states in rows, each within one bin of one node and one calendar month."""
 
-    node: Array
-    bin: Array
-    month: Array  # January is 0
-    states: States
+    node: Array  # [bin], rising
+    owner: Array  # [row] its bin
+    cell: Array  # [row] its node·12 + month
+    hours: Array  # [row]
+    height: Array  # [row] ∫ Hm0 dt
+    pooled: Callable[[Array], Array]  # the sums [term, bin] of states.py, from a weight for each row
 
 
 class NodeClimates:
@@ -45,6 +47,7 @@ class NodeClimates:
         self.climate, self.numbers = climate, numbers
         self.depth = climate.node_depth[numbers]
         self.group_speeds = group_speed(PERIODS, self.depth[:, None]).astype(np.float32)  # [node, period] m/s
+        self.is_refracted = climate.feeds_refraction[numbers]  # [node] whether its waves are, anywhere
         self._own = own or Kept(np.inf)
 
     def __len__(self) -> int:
@@ -57,20 +60,21 @@ class NodeClimates:
     @cached_property
     def bins(self) -> MonthlyBins:
         """All the record's sea states."""
-        bins, rows = self._table.bins, self._table.by_month()
-        if "tp" in rows:
-            rows.setdefault("width", np.full(1, np.nan))  # the sums have both or neither
-        states = States(**{field.name: rows[field.name] for field in fields(States) if field.name in rows})
-        return MonthlyBins(bins.node[bins.owner], rows["bin"].astype(np.int64), bins.month, states)
+        table, bins = self._table, self._table.bins
+        return MonthlyBins(bins.node, bins.owner, bins.cell, bins.hours, table.moments[0], table.pooled)
 
     @cached_property
     def daily_maxima(self) -> MonthlyBins:
-        """The highest sea state of each day, each as if it lasted an hour."""
-        node, day = np.nonzero(np.isfinite(self.series("day_hm0")))
-        states = self.events("day")[node, day]
-        return MonthlyBins(
-            node, bin_of(states.hm0, states.te, states.direction), calendar_month(self.climate.days)[day], states
-        )
+        """The highest sea state of each day, as if it lasted an hour. Its direction matters only if it is refracted."""
+        days, node = self.events("day"), np.arange(len(self))[:, None]
+        key = node * BINS + bin_of(days.hm0, days.te, np.where(self.is_refracted[:, None], days.direction, 0))
+        keys, (owner,) = labelled(len(self) * BINS, key.ravel())
+        cell, sums = (12 * node + calendar_month(self.climate.days)).ravel(), days.sums().reshape(-1, len(owner))
+
+        def pooled(weights: Array) -> Array:
+            return sum_by(owner, sums * weights, len(keys))
+
+        return MonthlyBins(keys // BINS, owner, cell, sums[HOURS], sums[HEIGHT], pooled)
 
     def events(self, prefix: str) -> States:
         """Single sea states [node, event]: each "day"'s highest, or each "storm" of a month and sector.
@@ -140,15 +144,13 @@ class NodeClimates:
         for own in runs(node):
             speeds = self.group_speeds[node[own.start], :, None] * ONTO_TRANSFER_PERIODS
             widths = None if width is None else width[own]
-            flux[own] = self.climate.period_fractions(te[own].astype(np.float32), widths) @ speeds
-        flux *= (UNIT_WEIGHT / 16 * energy / self.hours.ravel()[cell])[:, None]
-        periods = len(TRANSFER_PERIODS)
-        rows = (periods * cell[:, None] + np.arange(periods)).ravel()
-        summing = csr_matrix(
-            (flux.ravel(), rows, np.arange(0, flux.size + 1, periods)), (len(cell), 12 * periods * len(self))
-        )
+            flux[own] = self.climate.period_fractions(te[own].astype(np.float32), widths, speeds)
+        flux *= (UNIT_WEIGHT / 16 * energy / self.hours.ravel()[cell]).astype(np.float32)[:, None]
         by_sector = self.sector_fractions(node, direction, spread, energy)
-        return (summing.T @ by_sector).astype(np.float32).reshape(len(self), 12, periods, -1)
+        monthly = np.zeros((12 * len(self), len(TRANSFER_PERIODS), len(SECTORS)), np.float32)
+        for own in runs(cell):
+            np.matmul(flux[own].T, by_sector[own], monthly[cell[own.start]])
+        return monthly.reshape(len(self), 12, *monthly.shape[1:])
 
     def sector_fractions(self, node: Array, direction: Array, spread: Array, energy: Array) -> Array:
         """The shares [sea, sector] of some seas' energy.
@@ -196,20 +198,24 @@ class NodeClimates:
         return self.climate.table_of("state", self.numbers)
 
     def _wave_systems(self) -> tuple[Array, Array, Array, Array | None, Array, Array]:
-        """Rows of node·12 + month, ∫Hm0² dt, Te, spectral width, direction and spread.
+        """Rows of node·12 + month, which rises, ∫Hm0² dt, Te, spectral width, direction and spread.
 
         Without spectra or partitions, these are the sea states, summed over their heights.
         """
+        table = self.climate.table_of("system", self.numbers) if self.climate.has_systems else self._table
+        bins, (energy, energy_te) = table.bins, table.energies
+        # The bins that differ only in height follow one another.
+        kind = bins.key if self.climate.has_systems else bins.key // HEIGHT_BINS
+        kind = np.cumsum(np.r_[0, kind[1:] != kind[:-1]])
+        kind -= kind[np.searchsorted(bins.node, bins.node)]
+        kinds = int(kind.max()) + 1
+        keys, (labels,) = labelled(12 * len(self) * kinds, bins.cell * kinds + kind.take(bins.owner))
+        scale = energy / bins.energy
+        terms = [energy, energy_te, bins.vector[0] * scale, bins.vector[1] * scale]
         if self.climate.has_systems:
-            table = self.climate.table_of("system", self.numbers)
-            (energy, energy_te), rows = table.energies, table.by_month()
-            return table.bins.cell, energy, energy_te / energy, rows["width"], rows["direction"], rows["spread"]
-        bins, (energy, energy_te), count = self._table.bins, self._table.energies, BINS // HEIGHT_BINS
-        terms = np.stack([energy, energy_te, *bins.vector * (energy / bins.energy)])
-        keys, (labels,) = labelled(
-            12 * count * len(self), bins.cell * count + (bins.key % BINS // HEIGHT_BINS)[bins.owner]
-        )
-        energy, *sums = sum_by(labels, terms, len(keys))
-        te, east, north = (ratio(values, energy, 0.0) for values in sums)
+            terms.append(energy * table.states.width.take(bins.owner))
+        energy, *sums = (np.bincount(labels, term, len(keys)).astype(np.float32) for term in terms)
+        te, east, north, *width = (ratio(values, energy, 0.0) for values in sums)
         direction, spread = mean_and_spread(east, north)
-        return keys // count, energy, te, None, np.where((east == 0) & (north == 0), np.nan, direction), spread
+        direction[(east == 0) & (north == 0)] = np.nan
+        return keys // kinds, energy, te, width[0] if width else None, direction, spread

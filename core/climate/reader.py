@@ -12,6 +12,7 @@ from typing import Any
 
 import numpy as np
 from pyproj import CRS
+from scipy.ndimage import binary_dilation
 from scipy.sparse import csc_matrix, csr_matrix
 
 from ..arrays import Array, runs
@@ -142,9 +143,11 @@ class Climate:
         """Whether the file has a variable that only some sources fill."""
         return name in self._dataset.variables
 
-    def period_fractions(self, te: Array, width: Array | None = None) -> Array:
-        """The fractions [..., period] of the variance at `PERIODS`, for Te [...] in s and the spectral width."""
-        return fractions_by_width(te, width) if self.has_systems and width is not None else self.shape.fractions(te)
+    def period_fractions(self, te: Array, width: Array | None = None, onto: Array | None = None) -> Array:
+        """`Shape.fractions` for Te [...] in s, and the spectral width if the source tells it."""
+        if self.has_systems and width is not None:
+            return fractions_by_width(te, width, onto)
+        return self.shape.fractions(te, onto)
 
     def derive(self, method: str, assumptions: list[str], *inputs: str) -> Provenance:
         """The provenance of a product made from this climate, and from any further inputs."""
@@ -203,6 +206,12 @@ class Climate:
     def is_refracted(self) -> Array:
         """Which cells [cell] have a transfer: their own, or one between those of the mesh."""
         return self.mesh.weights @ self._has_transfer > 0
+
+    @cached_property
+    def feeds_refraction(self) -> Array:
+        """Which nodes [node] a refracted point may take: those of the refracted cells and of the cells beside them."""
+        near = binary_dilation(self.is_refracted.reshape(self.grid.shape), np.ones((3, 3)))
+        return near.ravel() @ self.node_weights > 0
 
     @cached_property
     def mesh(self) -> BlockMesh:

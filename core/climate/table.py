@@ -9,10 +9,9 @@ from functools import cached_property
 import numpy as np
 
 from ..arrays import Array, ratio
-from ..physics.directions import mean_and_spread
 from .bins import Bins
 from .layout import COLUMNS, OFFSET_REACH, SHARE_STEP, TURN_REACH
-from .states import BINS, ENERGY, ENERGY_TE, HEIGHT, HOURS, WIND_FIELDS, States
+from .states import BINS, ENERGY, ENERGY_TE, ENERGY_TE_SQUARED, HEIGHT, HOURS, WIND_FIELDS, States
 
 _HAS_MONTH = (np.arange(2**12)[:, None] >> np.arange(12) & 1).astype(bool)
 # What a file leaves out: systems have unit height, and only some sources give a width or a peak period.
@@ -93,28 +92,21 @@ class BinTable:
         height = _scaled(np.sqrt(bins.energy * bins.hours), bins.owner, bins.sums[HEIGHT])
         return height, bins.energy, _scaled(bins.energy * energy_te / energy, bins.owner, bins.sums[ENERGY_TE])
 
-    def by_month(self) -> dict[str, Array]:
-        """The fields of `States`, `month` (1 is January) and `bin`, with a row for each calendar month of each bin.
+    def pooled(self, weights: Array) -> Array:
+        """The sums [row, bin] of states.py, with a weight for each month of each bin.
 
-        The deviations are those that the months' own means leave unexplained. Each month has its bin's wind.
+        Each month has its bin's wind and peak period, and the deviation of Te that the months' own means leave.
         """
-        bins, pooled, (height, energy, energy_te) = self.bins, self.states, self.moments
-        owner, hours, count = bins.owner, bins.hours, len(pooled)
-        hm0, te = height / hours, energy_te / energy
-        explained = np.bincount(owner, energy * (te - pooled.te[owner]) ** 2, count) / bins.sums[ENERGY]
-        direction, spread = mean_and_spread(*(bins.vector / bins.energy))
-        return {
-            **{name: column[owner] for name, column in vars(pooled).items() if name in self.columns},
-            "month": bins.month + 1,
-            "bin": self.columns["bin"][owner],
-            "hours": hours,
-            "direction": np.where(np.isnan(pooled.direction[owner]), np.nan, direction),
-            "spread": spread,
-            "hm0": hm0,
-            "hm0_std": np.sqrt(np.maximum(energy / hours - hm0**2, 0)),
-            "te": te,
-            "te_std": np.sqrt(np.maximum(pooled.te_std**2 - explained, 0))[owner],
-        }
+        bins, (height, energy, energy_te) = self.bins, self.moments
+        squared, count = energy_te * energy_te / energy, len(bins.key)
+        terms = bins.hours, height, energy, energy_te, squared, *bins.vector
+        sums = np.empty(bins.sums.shape)
+        for row, term in enumerate(terms):
+            sums[row] = np.bincount(bins.owner, term * weights, count)
+        unexplained = np.maximum(bins.sums[ENERGY_TE_SQUARED] - np.bincount(bins.owner, squared, count), 0)
+        sums[ENERGY_TE_SQUARED] += unexplained * sums[ENERGY] / bins.sums[ENERGY]
+        sums[len(terms) :] = bins.sums[len(terms) :] * (sums[HOURS] / bins.sums[HOURS])
+        return sums
 
     def typical_spreads(self) -> Array:
         """[node] in degrees: the mean of the bins' spreads, weighted by energy."""

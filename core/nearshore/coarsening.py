@@ -21,11 +21,18 @@ _TRUST_COUNTS = 0.2  # the source's waves and the refracted ones differ by about
 
 
 def coarsened(
-    depth: Array, weights: csr_matrix, waves: Array, is_seam: Array, run: Run, origin: tuple[int, int] = (0, 0)
+    depth: Array,
+    weights: csr_matrix,
+    waves: Array,
+    is_seam: Array,
+    run: Run,
+    origin: tuple[int, int] = (0, 0),
+    driven: Array | bool = False,
 ) -> BlockMesh:
     """`depth` [row, column] is in m, and not positive on land. No block holds a cell of a seam.
 
     `weights` are [cell, node], and `waves` [cell, measure] are logarithms or shares that describe the source's waves.
+    Cells that are `driven` take those as they are, so no shadow reaches them.
     """
     is_deep = depth >= _SHOAL
     clearance = ndimage.distance_transform_edt(is_deep) if not is_deep.all() else np.full(depth.shape, np.inf)
@@ -40,7 +47,7 @@ def coarsened(
         run.check()
         is_smooth &= row_sums(abs(between @ weights - weights)) <= _OTHER_NODES
         is_even = is_smooth.reshape(depth.shape) & (change <= _GREATEST_CHANGE)
-        return is_even & (clearance > _CLEAR_OF_SHOALS * side) & ~is_seam
+        return is_even & ((clearance > _CLEAR_OF_SHOALS * side) | driven & is_deep) & ~is_seam
 
     return BlockMesh.merged(depth.shape, is_plain, origin)
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_matrix
+from scipy.sparse import csc_matrix
 
-from ..arrays import Array, ratio, runs
+from ..arrays import ratio, runs
 from ..climate.kept import OfNode
 from ..climate.nodes import MonthlyBins, NodeClimates
-from ..climate.states import BINS, ENERGY, States, sum_by
+from ..climate.states import ENERGY, HOURS, States
 from ..physics.directions import FULL_SPREAD
 from ..physics.wind_sea import inferred_wind
 from ..seasons import WHOLE_YEAR
@@ -25,42 +25,47 @@ def clustered(nodes: NodeClimates, rows: MonthlyBins, months: tuple[int, ...], c
     """For each node, arrays [lower or higher height, cluster, ...]: the fields of `States`, the probabilities
     "by_month", and with refraction the shares of the energy in the "sectors".
     """
-    hours = np.bincount(12 * rows.node + rows.month, rows.states.hours, 12 * len(nodes)).reshape(-1, 12)
-    weights = ratio(nodes.month_weights(months), hours, 0.0)[rows.node, rows.month]
+    hours = np.bincount(rows.cell, rows.hours, 12 * len(nodes)).reshape(-1, 12)
+    weights = ratio(nodes.month_weights(months), hours, 0.0)
     # A node that lacks all the months keeps states of no probability, which can still be computed with.
-    weights = np.where(hours[:, list(months)].any(axis=1)[rows.node], weights, 1e-20)
-    used = weights > 0
-    keys, of_row = np.unique((BINS * rows.node + rows.bin)[used], return_inverse=True)
-    sums = sum_by(of_row, rows.states.sums()[:, used] * weights[used], len(keys))
-    node, bins, refracts = keys // BINS, States.from_sums(sums), nodes.climate.is_refracted.any()
+    weights[~hours[:, list(months)].any(axis=1)] = 1e-20
+    sums = rows.pooled(weights.take(rows.cell))
+    used = sums[HOURS] > 0
+    node, sums = rows.node[used], sums.compress(used, axis=1)
+    bins, refracts = States.from_sums(sums), nodes.is_refracted.any()
     if refracts:
         bins = with_wind(bins)
         sums = bins.sums()
 
-    cluster = cluster_labels(node, bins, count, 1.0 if refracts else _DIRECTION_WEIGHT_WITHOUT_REFRACTION)
+    cluster = cluster_labels(node, bins, count, np.where(nodes.is_refracted, 1, _DIRECTION_WEIGHT_WITHOUT_REFRACTION))
     low, high = gauss_heights(cluster, bins)
 
-    def shared(cluster: Array, hm0: Array) -> Array:
-        """[2, row]: the shares in the lower and the higher height that keep the mean height."""
-        higher = ratio(hm0 - low[cluster], np.where(high > 1.0001 * low, high - low, 0)[cluster], 0.5)
-        return np.stack([1 - higher, higher])
+    gap = np.where(high > 1.0001 * low, high - low, 0)
 
     # Each of the two takes the period and the direction of the bins that are nearest to it in height.
-    nearness = np.clip(shared(cluster, bins.hm0), 1e-6, 1).T.ravel()
-    entries = nearness, (cluster[:, None] + [0, len(low)]).ravel(), np.arange(0, len(nearness) + 1, 2)
-    pooling = csr_matrix(entries).T
+    higher = ratio(bins.hm0 - low[cluster], gap[cluster], 0.5)
+    nearness = np.clip(np.stack([1 - higher, higher], axis=1), 1e-6, 1).ravel()
+    entries = nearness, np.stack([cluster, cluster + len(low)], axis=1).ravel(), np.arange(0, len(nearness) + 1, 2)
+    pooling = csc_matrix(entries, (2 * len(low), len(cluster)))
     pooled = pooling @ sums.T
     states = replace(States.from_sums(pooled.T), hm0=np.r_[low, high], hm0_std=np.tile(high - low, 2) * _OWN_SPREAD)
     arrays = {name: values for name, values in vars(states).items() if values is not None}
     if refracts:
-        by_bin = nodes.sector_fractions(node, bins.direction, bins.spread, sums[ENERGY]) * sums[ENERGY, :, None]
-        arrays["sectors"] = pooling @ by_bin / pooled[:, ENERGY, None]
-    time = shared(cluster[of_row], rows.states.hm0[used]) * (rows.states.hours / hours[rows.node, rows.month])[used]
-    by_month = sum_by(12 * cluster[of_row] + rows.month[used], time, 12 * len(low)).reshape(-1, 12)
-    arrays["by_month"] = by_month * np.isin(WHOLE_YEAR, months)
-    arrays = {name: values.reshape(2, len(low), *values.shape[1:]) for name, values in arrays.items()}
-    of_cluster = node[np.unique(cluster, return_index=True)[1]]
-    return [{name: values[:, own].astype(np.float32) for name, values in arrays.items()} for own in runs(of_cluster)]
+        pooling.data = (nearness * np.repeat(sums[ENERGY], 2) / pooled[pooling.indices, ENERGY]).astype(np.float32)
+        arrays["sectors"] = pooling @ nodes.sector_fractions(node, bins.direction, bins.spread, sums[ENERGY])
+
+    # Each month's time is shared between the two so as to keep its mean height.
+    of_cluster, of_bin = np.empty(len(low), int), np.full(len(used), len(low))
+    of_cluster[cluster], of_bin[used] = node, cluster
+    slots = (12 * (of_bin - rows.node)).take(rows.owner) + rows.cell
+    time, height = (
+        np.bincount(slots, values, 12 * len(low) + 12)[:-12].reshape(-1, 12) for values in (rows.hours, rows.height)
+    )
+    in_higher = np.where(gap[:, None] > 0, (height - low[:, None] * time) * ratio(1, gap, 0.0)[:, None], time / 2)
+    per_hour = ratio(np.isin(WHOLE_YEAR, months), hours, 0.0)[of_cluster]
+    arrays["by_month"] = np.r_[(time - in_higher) * per_hour, in_higher * per_hour]
+    arrays = {name: values.astype("f4").reshape(2, len(low), *values.shape[1:]) for name, values in arrays.items()}
+    return [{name: values[:, own] for name, values in arrays.items()} for own in runs(of_cluster)]
 
 
 def with_wind(states: States) -> States:

@@ -68,7 +68,7 @@ class Offshore:
     @classmethod
     def of_events(cls, nodes: NodeClimates, events: States) -> Offshore:
         """Single sea states [node, event], such as storms or the steps of a record, as they are."""
-        if not nodes.climate.is_refracted.any():
+        if not nodes.is_refracted.any():
             return cls(nodes, events.astype(np.float32))
         events, node = with_wind(events), np.repeat(np.arange(len(nodes)), events.hm0.shape[1])
         flat = (values.ravel() for values in (events.direction, events.spread, events.hours * events.hm0**2))
@@ -87,7 +87,8 @@ class Offshore:
         clusters = np.minimum(np.arange(counts.max()), counts[:, None] - 1)
         clusters += (np.cumsum(counts) - counts)[:, None]
         order = np.c_[clusters, clusters + counts.sum()]
-        joined = {name: np.concatenate([node[name] for node in found], axis=1) for name in found[0]}
+        names = set.intersection(*map(set, found))  # only refracted nodes are sure to have sectors and a wind
+        joined = {name: np.concatenate([node[name] for node in found], axis=1) for name in names}
         arrays = {name: values.reshape(-1, *values.shape[2:]).take(order, axis=0) for name, values in joined.items()}
         by_month = arrays.pop("by_month") * np.tile(np.arange(counts.max()) < counts[:, None], 2)[..., None]
         arrays["hours"] = np.einsum("nsm,nm->ns", by_month, nodes.month_weights(months)).astype(np.float32)
@@ -108,20 +109,23 @@ class Offshore:
         return states.tp, ratio(states.tp_std, states.tp, 0.0)
 
     @cached_property
-    def transport(self) -> Array:
-        """[node, period, state]: the share of the variance at each of `PERIODS`, times its group speed in m/s."""
-        fractions = self.nodes.climate.period_fractions(self.states.te, self.states.width)
-        return (fractions * self.nodes.group_speeds[:, None]).transpose(0, 2, 1).astype(np.float32, "C")
+    def fractions(self) -> Array:
+        """[node, state, period]: the share of the variance at each of `PERIODS`."""
+        return self.nodes.climate.period_fractions(self.states.te, self.states.width).astype(np.float32, copy=False)
+
+    def transport(self, onto: Array) -> Array:
+        """[node, sum, state] in m/s: those shares times their group speeds, summed with the weights [period, sum]."""
+        return (self.nodes.group_speeds[:, None] * onto.T.astype(np.float32)) @ self.fractions.transpose(0, 2, 1)
 
     @cached_property
     def power(self) -> Array:
         """ρg ∫ cg·S df, in kW/m."""
-        return UNIT_WEIGHT / 16 * self.states.hm0**2 * self.transport.sum(axis=1)
+        return UNIT_WEIGHT / 16 * self.states.hm0**2 * self.transport(np.ones((len(PERIODS), 1)))[:, 0]
 
     @cached_property
     def deep_height(self) -> Array:
         """The Hm0 that has the same flux in deep water, in m."""
-        return self.states.hm0 * np.sqrt((1 / deep_group_speed(PERIODS)).astype(np.float32) @ self.transport)
+        return self.states.hm0 * np.sqrt(self.transport(1 / deep_group_speed(PERIODS)[:, None])[:, 0])
 
     @cached_property
     def shoaling_survived(self) -> Array:
@@ -138,7 +142,7 @@ class Offshore:
         from which side: the tilt is found by iterative proportional fitting to their flux. Elsewhere it is 1.
         """
         assert self.sectors is not None
-        by_period, by_sector = ONTO_TRANSFER_PERIODS.T @ self.transport, self.sectors.transpose(0, 2, 1).copy()
+        by_period, by_sector = self.transport(ONTO_TRANSFER_PERIODS), self.sectors.transpose(0, 2, 1).copy()
         tilt = np.ones((*by_period.shape[:2], by_sector.shape[1]), np.float32)
 
         def to_own_flux() -> Array:

@@ -77,11 +77,12 @@ class Points:
     def blocks(self) -> Iterator[Array]:
         """Those indices in parts whose transfer and nodes fit in memory.
 
-        They follow the map's rows, as the file does.
+        They follow the map's rows, as the file does. Refracted points need more of a node, and are kept apart.
         """
         fed = self.computed[np.argsort(self.cells.indices[self.cells.indptr[self.computed]], kind="stable")]
-        for batch in batches(len(fed), _POINTS_IN_A_BLOCK):
-            weights = self.node_weights[fed[batch]]
-            first_node = np.unique(weights.indices, return_inverse=True)[1][weights.indptr[:-1]]
-            order = np.argsort(first_node, kind="stable")
-            yield from (fed[batch][order[part]] for part in runs(first_node[order] // _NODES_IN_A_BLOCK))
+        for alike in (fed[self.is_refracted[fed]], fed[~self.is_refracted[fed]]):
+            for batch in batches(len(alike), _POINTS_IN_A_BLOCK):
+                weights = self.node_weights[alike[batch]]
+                first_node = np.unique(weights.indices, return_inverse=True)[1][weights.indptr[:-1]]
+                order = np.argsort(first_node, kind="stable")
+                yield from (alike[batch][order[part]] for part in runs(first_node[order] // _NODES_IN_A_BLOCK))

@@ -121,7 +121,8 @@ def _mesh(depth: Array, driven: Array, places: Array, node_weights: csr_matrix, 
         (np.ones(places.size), (places.ravel(), np.arange(places.size))), (depth.size, places.size)
     )
     row, column = np.unravel_index(places[0, 0], depth.shape)
-    return coarsened(depth, onto_domain @ node_weights, onto_domain @ waves, is_seam, run, (int(row), int(column)))
+    origin = int(row), int(column)
+    return coarsened(depth, onto_domain @ node_weights, onto_domain @ waves, is_seam, run, origin, driven)
 
 
 def pose_from_file(climate: Climate) -> Problem:

@@ -66,26 +66,25 @@ def transform(
     levels = np.broadcast_to(water_level, len(points))
     for indices in points.blocks() if blocks is None else blocks:
         block = points[indices]
-        weights, refracted = block.node_weights, block.is_refracted
+        weights, approach = block.node_weights, None
         numbers, columns = np.unique(weights.indices, return_inverse=True)
         if source is None or not np.array_equal(source.nodes.numbers, numbers):
             source = offshore(NodeClimates(points.climate, numbers))
         run.check()
-        approach = None
-        if refracted.any():
+        if points.is_refracted[indices[0]]:
             find = Approach.of_map if points.mesh else Approach.at
-            approach = find(points.climate, block.cells[refracted], levels[indices[refracted]], run)
-        transfer_rows, counts = np.cumsum(refracted) - 1, np.diff(weights.indptr)
+            approach = find(points.climate, block.cells, levels[indices], run)
         # A batch has one shape, few nodes, and like depths, so that most are clear of the surf.
-        order = np.lexsort((block.depth, columns[weights.indptr[:-1]], counts, refracted))
-        for group in runs(2 * counts[order] + refracted[order]):
+        counts = np.diff(weights.indptr)
+        order = np.lexsort((block.depth, columns[weights.indptr[:-1]], counts))
+        for group in runs(counts[order]):
             count = counts[order[group.start]]
             for batch in batches(group.stop - group.start, _VALUES_IN_A_BATCH // (count * source.states.hm0.shape[1])):
                 rows = order[group][batch]
                 run.advance(done / total)
                 done += len(rows)
                 entries = weights.indptr[rows, None] + np.arange(count)
-                way = approach[transfer_rows[rows]] if approach and refracted[rows[0]] else None
+                way = approach[rows] if approach else None
                 seabed = block.depth[rows], block.slope[rows], levels[indices[rows]]
                 yield indices[rows], SeaStates(source, columns[entries], weights.data[entries], *seabed, way)
 
@@ -180,7 +179,7 @@ class SeaStates:
             weights = np.ones((len(depth), 4, len(TRANSFER_PERIODS)), np.float32)
             weights[:, 1:] = TRANSFER_PERIODS**_ORDERS / group_speed(TRANSFER_PERIODS, depth)[:, None]
         for node, point, slot in self._by_node:
-            moments = _product(slowness[point], offshore.transport[node])
+            moments = _product(slowness[point] * offshore.nodes.group_speeds[node], offshore.fractions[node].T)
             if self._transfer:
                 arriving = _product(self._transfer.gain[point] * tilt[node], by_sector[node]) * by_period[node]
                 untouched = _product(weights[point], by_period[node] * (tilt[node] @ by_sector[node]))

@@ -40,9 +40,12 @@ class Shape:
         """The spectral width ε0 = √(m0·m−2/m−1² − 1)."""
         return math.sqrt(self._moment(-2) / self._moment(-1) ** 2 - 1)
 
-    def fractions(self, te: Array) -> Array:
-        """The fractions [..., period] of m0 at `PERIODS`, for `te` [...] in s, which is their mean period."""
-        return _between_rows(_table_of(self)[None], np.zeros(np.shape(te), int), te)
+    def fractions(self, te: Array, onto: Array | None = None) -> Array:
+        """The fractions [..., period] of m0 at `PERIODS`, for `te` [...] in s, which is their mean period.
+
+        With `onto` [period, sum], those weighted sums of them instead.
+        """
+        return _between_rows(_table_of(self)[None], 0, te, onto)
 
     @cached_property
     def _weights(self) -> Array:
@@ -57,14 +60,12 @@ BRETSCHNEIDER = Shape()
 TE_OVER_TP = BRETSCHNEIDER.te_over["tp"]
 
 
-def fractions_by_width(te: Array, width: Array) -> Array:
+def fractions_by_width(te: Array, width: Array, onto: Array | None = None) -> Array:
     """As `Shape.fractions`, for Gamma spectra (γ = 1) of these widths ε0. A width of zero is a single period."""
     te, position = np.broadcast_arrays(te, np.clip(width / _WIDTH_STEP, 0, _WIDTHS - 1.001))
     narrower, toward_wider = position.astype(np.int64), (position % 1)[..., None]
-    tables = _tables_by_width()
-    return (1 - toward_wider) * _between_rows(tables, narrower, te) + toward_wider * _between_rows(
-        tables, narrower + 1, te
-    )
+    narrow, wide = _between_rows(_tables_by_width(), np.stack([narrower, narrower + 1]), np.stack([te, te]), onto)
+    return (1 - toward_wider) * narrow + toward_wider * wide
 
 
 def gamma_te_over_tp(n: Array) -> Array:
@@ -96,14 +97,20 @@ def share_between(values: Array, weights: Array, axis: Array) -> Array:
     return np.bincount(below, weights - upper, len(axis)) + np.bincount(below + 1, upper, len(axis))
 
 
-def _between_rows(tables: Array, table: Array, te: Array) -> Array:
+def _between_rows(tables: Array, table: Array | int, te: Array, onto: Array | None) -> Array:
     """In single precision, if `te` is."""
-    position, dtype = np.interp(te, _TABLE_PERIODS, np.arange(len(_TABLE_PERIODS))), np.result_type(te, np.float32)
-    below = np.minimum(np.nan_to_num(position).astype(np.int64), len(_TABLE_PERIODS) - 2)
-    toward_next, row = (position - below).astype(dtype).ravel(), (table * len(_TABLE_PERIODS) + below).ravel()
-    entries = np.c_[1 - toward_next, toward_next].ravel(), np.c_[row, row + 1].ravel(), 2 * np.arange(len(row) + 1)
+    dtype, shape = np.result_type(te, np.float32), np.shape(te)
+    periods, te = _TABLE_PERIODS.astype(dtype), np.clip(te, *_TABLE_PERIODS[[0, -1]].tolist()).ravel()
+    below = np.fmin(np.log(te / periods[0]) / np.log(periods[1] / periods[0]), len(periods) - 2).astype(np.int32)
+    weights, row = np.empty((len(te), 2), dtype), np.empty((len(te), 2), np.int32)
+    weights[:, 1] = np.clip((te - periods.take(below)) / np.diff(periods).take(below), 0, 1)
+    weights[:, 0] = 1 - weights[:, 1]
+    row[:, 0] = np.ravel(table) * len(periods) + below
+    row[:, 1] = row[:, 0] + 1
     rows = tables.reshape(-1, len(PERIODS)).astype(dtype)
-    return (csr_matrix(entries, (len(row), len(rows))) @ rows).reshape(*np.shape(te), len(PERIODS))
+    rows = rows if onto is None else rows @ onto
+    entries = weights.ravel(), row.ravel(), np.arange(0, row.size + 1, 2, np.int32)
+    return (csr_matrix(entries, (len(te), len(rows))) @ rows).reshape(*shape, rows.shape[1])
 
 
 def _table(periods: Array, weights: Array) -> Array:

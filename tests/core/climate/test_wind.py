@@ -33,8 +33,7 @@ def windy(speed=SPEED, **more):
 def pooled_wind(path):
     """Of all the first node's sea states: the speed, direction, spread and known share."""
     with open_climate(path) as climate:
-        rows = climate.table("state", slice(0, 1)).by_month()
-    states = States(**{name: values for name, values in rows.items() if name not in ("month", "bin")})
+        states = climate.table("state", slice(0, 1)).states
     whole = States.from_sums(states.sums().sum(axis=1, keepdims=True))
     return np.r_[whole.wind, whole.wind_direction, whole.wind_spread, whole.wind_share]
 
