@@ -13,7 +13,7 @@ from ..arrays import Array, batches, ratio, runs
 from ..physics.constants import UNIT_WEIGHT
 from ..physics.directions import SECTORS, mean_and_spread, sector_fractions
 from ..physics.dispersion import group_speed
-from ..physics.spectra import PERIODS
+from ..physics.spectra import PERIODS, Sums
 from ..seasons import WHOLE_YEAR, calendar_month, month_hours, month_probabilities
 from ..threads import in_threads
 from .bins import labelled
@@ -79,10 +79,15 @@ class NodeClimates:
     def events(self, prefix: str) -> States:
         """Single sea states [node, event]: each "day"'s highest, or each "storm" of a month and sector.
 
-        One that is missing has no hours.
+        One that is missing has no hours. Directions and winds are read only if they matter, for refraction.
         """
-        names = ["hm0", "te", "direction"] + ["sea_wind", "sea_wind_direction"] * self.climate.has("state_wind")
-        hm0, te, direction, *wind = (self.series(f"{prefix}_{name}").reshape(len(self), -1) for name in names)
+
+        def read(name: str) -> Array:
+            return self.series(f"{prefix}_{name}").reshape(len(self), -1)
+
+        hm0, te, refracts = read("hm0"), read("te"), bool(self.is_refracted.any())
+        direction = read("direction") if refracts else np.zeros_like(hm0)
+        wind = map(read, ("sea_wind", "sea_wind_direction") * (refracts and self.climate.has("state_wind")))
         spread = np.broadcast_to(self.climate.node_spread[self.numbers, None], hm0.shape)
         return States.single(hm0, te, direction, spread, *wind)
 
@@ -140,11 +145,8 @@ class NodeClimates:
 
     def _monthly_flux(self) -> Array:
         cell, energy, te, width, direction, spread = self._wave_systems()
-        node, flux = cell // 12, np.empty((len(cell), len(TRANSFER_PERIODS)), np.float32)
-        for own in runs(node):
-            speeds = self.group_speeds[node[own.start], :, None] * ONTO_TRANSFER_PERIODS
-            widths = None if width is None else width[own]
-            flux[own] = self.climate.period_fractions(te[own].astype(np.float32), widths, speeds)
+        node, speeds = cell // 12, self.group_speeds[..., None] * ONTO_TRANSFER_PERIODS
+        flux = self.climate.period_fractions(te, width, Sums(speeds, node)).astype(np.float32, copy=False)
         flux *= (UNIT_WEIGHT / 16 * energy / self.hours.ravel()[cell]).astype(np.float32)[:, None]
         by_sector = self.sector_fractions(node, direction, spread, energy)
         monthly = np.zeros((12 * len(self), len(TRANSFER_PERIODS), len(SECTORS)), np.float32)

@@ -24,7 +24,7 @@ from ..geo.seabed import Seabed
 from ..io.netcdf import attribute, is_netcdf, open_dataset, reading, unpack
 from ..parallel.executor import Executor
 from ..physics.constants import DEEP_WATER
-from ..physics.spectra import Shape, fractions_by_width
+from ..physics.spectra import Shape, Sums, fractions_by_width
 from ..provenance import Provenance
 from ..seasons import MONTH_DAYS, calendar_month, covered_months, days_stood_for, name_season
 from .ice import hours_expected, hours_under_ice
@@ -143,11 +143,11 @@ class Climate:
         """Whether the file has a variable that only some sources fill."""
         return name in self._dataset.variables
 
-    def period_fractions(self, te: Array, width: Array | None = None, onto: Array | None = None) -> Array:
+    def period_fractions(self, te: Array, width: Array | None = None, sums: Sums | None = None) -> Array:
         """`Shape.fractions` for Te [...] in s, and the spectral width if the source tells it."""
         if self.has_systems and width is not None:
-            return fractions_by_width(te, width, onto)
-        return self.shape.fractions(te, onto)
+            return fractions_by_width(te, width, sums)
+        return self.shape.fractions(te, sums)
 
     def derive(self, method: str, assumptions: list[str], *inputs: str) -> Provenance:
         """The provenance of a product made from this climate, and from any further inputs."""

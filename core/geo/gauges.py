@@ -12,6 +12,7 @@ from scipy import ndimage
 from scipy.sparse import csr_matrix
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
+from scipy.spatial.distance import cdist
 
 from ..arrays import Array, batches, ratio
 
@@ -26,6 +27,7 @@ _NEAR_ENOUGH, _SOFTENING = 100.0, 10.0  # km
 # The reach in km, and the side in cells of the blocks over which distances are measured. The second search is for
 # places without a gauge near enough.
 _SEARCHES = ((300.0, 1), (2000.0, 6))
+_LEAST_DETOUR = 0.95  # a slanting step is measured at one of its two latitudes
 _TILE, _DISTANCES_AT_ONCE = 15 * CELLS_PER_DEGREE, 4_000_000  # these bound the memory
 _OFFSETS = sorted(((down, right) for down in range(-2, 3) for right in range(-2, 3)), key=lambda at: np.hypot(*at))
 
@@ -87,25 +89,40 @@ def nearest_gauges(cells: Array, gauges: Array, count: int, reach: float, side: 
     Both the places and the gauges are given as `sea_cells`.
     """
     index, distance = np.zeros((len(cells), count), int), np.full((len(cells), count), np.inf)
-    size = _TILE * min(side, 4)
-    tile = cells // COLUMNS // size * COLUMNS + cells % COLUMNS // size
+    down, right = ((part - part.min(initial=COLUMNS)) // (_TILE * min(side, 4)) for part in np.divmod(cells, COLUMNS))
+    tile = down * COLUMNS + right
     for own in (np.flatnonzero(tile == number) for number in np.unique(tile)):
         row, column = np.divmod(cells[own], COLUMNS)
         rows, columns = _window(row, column, reach, side)
         nodes, graph = _sea_graph(np.unpackbits(_sea()[rows], axis=1)[:, columns % COLUMNS], rows[0], side)
-        starts, start = np.unique(nodes[row - rows[0], column - columns[0]], return_inverse=True)
+        starts, first, start = np.unique(nodes[row - rows[0], column - columns[0]], True, True)
         row, column = gauges // COLUMNS - rows[0], (gauges - columns[0]) % COLUMNS
         inside = np.flatnonzero((gauges >= 0) & (row >= 0) & (row < len(rows)) & (column < len(columns)))
         ends = nodes[row[inside], column[inside]]
 
-        apart = np.empty((len(starts), len(ends)), np.float32)
-        few, many, found = (starts, ends, apart) if len(starts) < len(ends) else (ends, starts, apart.T)
-        for batch in batches(len(few), _DISTANCES_AT_ONCE // graph.shape[0]):
-            found[batch] = dijkstra(graph, indices=few[batch], limit=reach)[:, many]
+        # No way by water is much shorter than the straight one. So the gauges that look nearest rule out most others.
+        least = cdist(_on_the_globe(cells[own][first]), _on_the_globe(gauges[inside])).astype(np.float32)
+        least, apart = _LEAST_DETOUR * least - 2 * side * _CELL_KM, np.full(least.shape, np.inf, np.float32)
+        is_tried = np.zeros(len(ends), bool)
+        for known in (least, apart) if len(ends) else ():
+            rank = min(count, len(ends)) - 1
+            may_count = (least <= np.minimum(np.partition(known, rank, axis=1)[:, rank, None], reach)).any(axis=0)
+            if (new := may_count & ~is_tried).any():
+                apart[:, new], is_tried = _by_water(graph, starts, ends[new], reach), is_tried | new
         nearest = np.argsort(apart, axis=1, kind="stable")[:, :count]
         index[own, : len(ends)] = inside[nearest][start]
         distance[own, : len(ends)] = np.take_along_axis(apart, nearest, 1)[start]
     return index, distance
+
+
+def _by_water(graph: csr_matrix, starts: Array, ends: Array, reach: float) -> Array:
+    """[start, end] in km between nodes; infinite beyond the reach."""
+    ends, end = np.unique(ends, return_inverse=True)
+    apart = np.empty((len(starts), len(ends)), np.float32)
+    few, many, found = (starts, ends, apart) if len(starts) < len(ends) else (ends, starts, apart.T)
+    for batch in batches(len(few), _DISTANCES_AT_ONCE // graph.shape[0]):
+        found[batch] = dijkstra(graph, indices=few[batch], limit=reach)[:, many]
+    return apart[:, end]
 
 
 def _on_the_globe(cells: Array) -> Array:
@@ -134,17 +151,23 @@ def _sea_graph(sea: Array, top: int, side: int) -> tuple[Array, csr_matrix]:
     within_a_block = np.zeros((3,) * 4, bool)
     within_a_block[1, :, 1, :] = True
     nodes, count = ndimage.label(sea.reshape(height // side, side, width // side, side), within_a_block)
-    nodes, padded = nodes.reshape(sea.shape), np.pad(nodes.reshape(sea.shape), 1)
-    keys, lengths = [], []
-    for down, right in ((0, 1), (1, 0), (1, 1), (1, -1)):
-        beside = padded[1 + down : 1 + down + height, 1 + right : 1 + right + width]
-        row, column = np.nonzero((nodes != beside) & (nodes > 0) & (beside > 0))
-        east, north = (column + right) // side - column // side, (row + down) // side - row // side
-        latitude = 90 - ((top + row) // side + 0.5) * side / CELLS_PER_DEGREE
-        keys.append(nodes[row, column].astype(np.int64) * (count + 1) + beside[row, column])
-        lengths.append(side * _CELL_KM * np.hypot(east * np.cos(np.radians(latitude)), north))
-    pairs, first = np.unique(np.concatenate(keys), return_index=True)
-    graph = csr_matrix((np.concatenate(lengths)[first], np.divmod(pairs, count + 1)), shape=(count + 1,) * 2)
+    nodes, block = nodes.reshape(sea.shape), np.zeros((2, count + 1), int)
+    found = []
+    # Ways between nodes cross the blocks' borders, straight or at a slant.
+    for axis, across in enumerate((nodes, nodes.T)):
+        first, last = (np.pad(across[start::side], ((0, 0), (1, 1))).astype(np.int64) for start in (0, side - 1))
+        for edge in (first, last):
+            block[axis, edge] = np.arange(len(edge))[:, None]
+            block[1 - axis, edge] = np.arange(-1, edge.shape[1] - 1) // side
+        for beyond in (first[1:, :-2], first[1:, 1:-1], first[1:, 2:]):
+            key = (last[:-1, 1:-1] * (count + 1) + beyond)[(last[:-1, 1:-1] > 0) & (beyond > 0)]
+            found.append(key[np.diff(key, prepend=0) != 0])
+    keys = np.sort(np.concatenate(found))
+    ends = np.divmod(keys[np.diff(keys, prepend=0) != 0], count + 1)
+    (row, column), (other_row, other_column) = (block[:, end] for end in ends)
+    latitude = 90 - (top // side + np.minimum(row, other_row) + 0.5) * side / CELLS_PER_DEGREE
+    lengths = side * _CELL_KM * np.hypot((other_column - column) * np.cos(np.radians(latitude)), other_row - row)
+    graph = csr_matrix((lengths, ends), shape=(count + 1,) * 2)
     return nodes, graph.maximum(graph.T)
 
 

@@ -23,6 +23,14 @@ _TABLE_PERIODS = np.geomspace(0.5, 60, 377)  # eight to each of PERIODS
 
 
 @dataclass(frozen=True)
+class Sums:
+    """Weighted sums over `PERIODS`, with a set of weights for each group of spectra."""
+
+    weights: Array  # [group, period, sum]
+    group: Array  # of each spectrum
+
+
+@dataclass(frozen=True)
 class Shape:
     """A Gamma spectrum's: n = 5 is Bretschneider's, and with γ > 1 JONSWAP."""
 
@@ -40,12 +48,12 @@ class Shape:
         """The spectral width ε0 = √(m0·m−2/m−1² − 1)."""
         return math.sqrt(self._moment(-2) / self._moment(-1) ** 2 - 1)
 
-    def fractions(self, te: Array, onto: Array | None = None) -> Array:
+    def fractions(self, te: Array, sums: Sums | None = None) -> Array:
         """The fractions [..., period] of m0 at `PERIODS`, for `te` [...] in s, which is their mean period.
 
-        With `onto` [period, sum], those weighted sums of them instead.
+        Or else some `sums` [..., sum] of them, which is quicker than taking those afterwards.
         """
-        return _between_rows(_table_of(self)[None], 0, te, onto)
+        return _between_rows(_table_of(self)[None], 0, te, sums)
 
     @cached_property
     def _weights(self) -> Array:
@@ -60,11 +68,11 @@ BRETSCHNEIDER = Shape()
 TE_OVER_TP = BRETSCHNEIDER.te_over["tp"]
 
 
-def fractions_by_width(te: Array, width: Array, onto: Array | None = None) -> Array:
+def fractions_by_width(te: Array, width: Array, sums: Sums | None = None) -> Array:
     """As `Shape.fractions`, for Gamma spectra (γ = 1) of these widths ε0. A width of zero is a single period."""
     te, position = np.broadcast_arrays(te, np.clip(width / _WIDTH_STEP, 0, _WIDTHS - 1.001))
     narrower, toward_wider = position.astype(np.int64), (position % 1)[..., None]
-    narrow, wide = _between_rows(_tables_by_width(), np.stack([narrower, narrower + 1]), np.stack([te, te]), onto)
+    narrow, wide = _between_rows(_tables_by_width(), np.stack([narrower, narrower + 1]), np.stack([te, te]), sums)
     return (1 - toward_wider) * narrow + toward_wider * wide
 
 
@@ -97,7 +105,7 @@ def share_between(values: Array, weights: Array, axis: Array) -> Array:
     return np.bincount(below, weights - upper, len(axis)) + np.bincount(below + 1, upper, len(axis))
 
 
-def _between_rows(tables: Array, table: Array | int, te: Array, onto: Array | None) -> Array:
+def _between_rows(tables: Array, table: Array | int, te: Array, sums: Sums | None) -> Array:
     """In single precision, if `te` is."""
     dtype, shape = np.result_type(te, np.float32), np.shape(te)
     periods, te = _TABLE_PERIODS.astype(dtype), np.clip(te, *_TABLE_PERIODS[[0, -1]].tolist()).ravel()
@@ -105,10 +113,12 @@ def _between_rows(tables: Array, table: Array | int, te: Array, onto: Array | No
     weights, row = np.empty((len(te), 2), dtype), np.empty((len(te), 2), np.int32)
     weights[:, 1] = np.clip((te - periods.take(below)) / np.diff(periods).take(below), 0, 1)
     weights[:, 0] = 1 - weights[:, 1]
+    rows = tables.reshape(-1, len(PERIODS)).astype(dtype)
+    if sums:
+        table = table + len(tables) * sums.group
+        rows = (rows @ sums.weights).reshape(-1, sums.weights.shape[-1])
     row[:, 0] = np.ravel(table) * len(periods) + below
     row[:, 1] = row[:, 0] + 1
-    rows = tables.reshape(-1, len(PERIODS)).astype(dtype)
-    rows = rows if onto is None else rows @ onto
     entries = weights.ravel(), row.ravel(), np.arange(0, row.size + 1, 2, np.int32)
     return (csr_matrix(entries, (len(te), len(rows))) @ rows).reshape(*shape, rows.shape[1])
 

@@ -76,15 +76,23 @@ class _Events:
     def __init__(self, nodes: NodeClimates, every_day: bool, by_sector: bool) -> None:
         climate, daily, self._numbers = nodes.climate, nodes.events("day"), nodes.numbers
         stormy = daily.hours > 0 if every_day else _stormy_days(np.where(daily.hours > 0, daily.hm0, -1), climate.days)
-        sheltered, sectors = stormy.copy(), nodes.events("storm")
+        self.days, self._wanted = np.flatnonzero(stormy.any(axis=0) | every_day), [stormy]
+        if by_sector:
+            self._add_sectors(nodes, daily, every_day)
+        else:
+            self._states = daily[:, self.days]
+        self._wanted = [wanted[:, self.days] for wanted in self._wanted]
+
+    def _add_sectors(self, nodes: NodeClimates, daily: States, every_day: bool) -> None:
+        climate, sheltered, sectors = nodes.climate, self._wanted[0].copy(), nodes.events("storm")
         firsts = (climate.months.astype("datetime64[D]") - climate.days[0]).astype(np.int64)
         day = np.nan_to_num(nodes.series("storm_day") - 1 + firsts[:, None]).reshape(len(nodes), -1).astype(np.int64)
-        monthly = np.moveaxis(np.nan_to_num(nodes.series("storm_hm0"), nan=-1), 1, -1)
-        may_count = np.moveaxis(_may_count(monthly, _SECTORS_SHARE), -1, 1).reshape(len(nodes), -1) | every_day
-        occurs, node = (sectors.hours > 0) & by_sector & may_count, np.arange(len(nodes))[:, None]
+        monthly = np.where(sectors.hours > 0, sectors.hm0, -1).reshape(len(nodes), len(firsts), -1).swapaxes(1, 2)
+        may_count = _may_count(monthly, _SECTORS_SHARE).swapaxes(1, 2).reshape(len(nodes), -1) | every_day
+        occurs, node = (sectors.hours > 0) & may_count, np.arange(len(nodes))[:, None]
         sheltered[np.nonzero(occurs)[0], day[occurs]] = True
         self.days = np.flatnonzero(sheltered.any(axis=0) | every_day)
-        self._wanted = stormy[:, self.days], sheltered[:, self.days]
+        self._wanted.append(sheltered)
 
         is_extra = occurs & (sectors.hm0 < daily.hm0[node, day])
         extra = np.argsort(~is_extra, axis=1, kind="stable")[:, : is_extra.sum(axis=1).max()]
