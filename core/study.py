@@ -20,7 +20,7 @@ from .products.costs import cost_model
 from .products.devices.catalogue import Device, rivals_of
 from .products.devices.yields import Conditions, yield_map
 from .products.extremes.levels import extremes_map
-from .products.power import power_map
+from .products.power import power_map, power_rider
 from .products.siting.comparison import compare_devices
 from .products.siting.limits import with_users_limits
 from .products.siting.settings import SitingSettings
@@ -126,27 +126,29 @@ def _find(settings: StudySettings, staged: Path, climate_file: Path, reuse: Reus
     with open_for_maps(staged, settings.scheduler, run) as climate:
         climate.path = climate_file  # as the maps and the errors name it
         climate.provenance = with_caveats(climate)
-        power = reuse.map("power", WHOLE_YEAR, lambda: power_map(climate, WHOLE_YEAR, run.product(0, 0.25)))
+        device = replace(settings.device, limits=with_users_limits(settings.device.limits, settings.siting))
+        # A raster of tides may have changed under its name.
+        recipe = None if isinstance(settings.conditions.tidal_range, Overlay) else (device, settings.conditions)
+        rider = None if reuse.find("power", WHOLE_YEAR) else power_rider()
+        make = partial(yield_map, climate, device, settings.conditions, run.product(0, 0.45), rider)
+        yields = reuse.map("yield", recipe, make)
+        power = reuse.map(
+            "power", WHOLE_YEAR, partial(power_map, climate, WHOLE_YEAR, run.product(0.45, 0.5), rider=rider)
+        )
         try:
-            step, depths = run.product(0.25, 0.35), settings.depths
+            step, depths = run.product(0.5, 0.6), settings.depths
             contours = reuse.contours(depths, partial(contour_energy, climate, depths, None, None, DeviceRow(), step))
         except NoContourError as error:
             omissions["contours"] = f"Contour energy was left out, because {error.cause}."
             run.warn(Rank.GAPS, omissions["contours"], "Take in those depths, or change DEPTHS.")
         try:
-            periods, step = settings.return_periods, run.product(0.35, 0.62)
+            periods, step = settings.return_periods, run.product(0.6, 0.82)
             levels: dict[str, Any] = {"water_level": settings.water_level, "rise": settings.conditions.sea_level_rise}
             make = partial(extremes_map, climate, periods, "auto", step, **levels)
             extremes = reuse.map("extremes", (periods, levels), make)
         except ShortRecordError as error:
             omissions["extremes"] = f"Extreme waves were left out, because {error.cause}."
             run.warn(Rank.RECORD, omissions["extremes"], error.advice)
-        device = replace(settings.device, limits=with_users_limits(settings.device.limits, settings.siting))
-        # A raster of tides may have changed under its name.
-        recipe = None if isinstance(settings.conditions.tidal_range, Overlay) else (device, settings.conditions)
-        yields = reuse.map(
-            "yield", recipe, partial(yield_map, climate, device, settings.conditions, run.product(0.62, 0.82))
-        )
         assessment = assess(yields, extremes, settings.siting, run.product(0.82, 0.9))
         devices = [device, *rivals_of(device)]
         candidates = compare_devices(

@@ -59,14 +59,14 @@ class Reuse:
 
     def map(self, product: str, settings: object, make: Callable[[], Map]) -> Map:
         """`settings` must show in its `repr` all that the product depends on, besides the climate."""
-        if not (file := self._find(product, settings)):
+        if not (file := self.find(product, settings)):
             return make()
         found = read_map(file, product, "a study")
         added = {*found.provenance.tags(), "waveatlas_product", "AREA_OR_POINT"}
         return replace(found, tags={name: text for name, text in found.tags.items() if name not in added})
 
     def contours(self, settings: object, make: Callable[[], tuple[Features, Features]]) -> tuple[Features, Features]:
-        if not (file := self._find("contours", settings)):
+        if not (file := self.find("contours", settings)):
             return make()
         lines, totals = (pyogrio.read_dataframe(file, layer=name) for name in ("contours", "totals"))
         provenance = Provenance.from_tags(pyogrio.read_info(file, layer="contours")["layer_metadata"])
@@ -82,12 +82,13 @@ class Reuse:
         """For a later study to test."""
         return {name: checksum(staged[name], recipe) for name, recipe in self.recipes.items() if name in staged}
 
-    def _find(self, product: str, settings: object) -> Path | None:
+    def find(self, product: str, settings: object) -> Path | None:
+        """The file that can be taken over."""
         if settings is None:
             return None
         with np.printoptions(threshold=sys.maxsize, floatmode="unique"):
             recipe = self.recipes[product] = f"{version()} {settings!r}"
-        if self.base and self.base.study:
+        if self.base and self.base.study and product not in self.taken:
             file = self.base.climate.with_name(STUDY_FILES[product])
             with suppress(OSError):
                 if checksum(file, recipe) == self.base.study.products.get(product):

@@ -122,6 +122,11 @@ class NodeClimates:
         """
         return self._kept("flux", NodeClimates._monthly_flux)
 
+    @cached_property
+    def monthly_power(self) -> Array:
+        """That flux [node, month], summed."""
+        return self.monthly_flux.sum(axis=(2, 3))
+
     def by_parts(self, what: Hashable, work_out: Callable[[NodeClimates], Sequence[OfNode]]) -> list[OfNode]:
         """Something of each node, worked out for a few at a time on several threads, unless the climate has kept it."""
 
@@ -214,7 +219,7 @@ class NodeClimates:
         keys, (labels,) = labelled(12 * len(self) * kinds, bins.cell * kinds + kind.take(bins.owner))
         scale = energy / bins.energy
         terms = [energy, energy_te, bins.vector[0] * scale, bins.vector[1] * scale]
-        if self.climate.has_systems:
+        if self.climate.has_systems and table.states.width is not None:
             terms.append(energy * table.states.width.take(bins.owner))
         energy, *sums = (np.bincount(labels, term, len(keys)).astype(np.float32) for term in terms)
         te, east, north, *width = (ratio(values, energy, 0.0) for values in sums)

@@ -160,6 +160,12 @@ class Offshore:
         return to_own_flux(), by_sector, tilt
 
     @cached_property
+    def flux_by_period(self) -> Array:
+        """Those spectra [node, transfer period, state], summed over the sectors."""
+        by_period, by_sector, tilt = self.spectra
+        return by_period * (tilt @ by_sector)
+
+    @cached_property
     def reference_seas(self) -> tuple[Array, Array]:
         """Each state's weights for those that breaking is solved for: [node, period, direction, state] and
         [node, height, state].

@@ -31,6 +31,7 @@ from ..physics.wind_sea import added_energy, wind_sea_height, wind_sea_period
 from ..run import Run
 from ..threads import in_threads
 from .approach import Approach
+from .links import Links
 from .offshore import Offshore
 from .points import Points
 
@@ -96,30 +97,46 @@ def transform_one(
     return next(transform(point, run, offshore))[1]
 
 
+@dataclass
+class Rider:
+    """A second reduction of the sea states that `reduce` works out anyway, and its statistics once it has."""
+
+    reduction: Callable[[Array, SeaStates], Statistics]
+    statistics: Statistics | None = None
+
+
 def reduce(
     points: Points,
     reduction: Callable[[Array, SeaStates], Statistics],
     run: Run,
     offshore: Callable[[NodeClimates], Offshore] = Offshore.of_climate,
     water_level: Array | float = 0.0,
+    rider: Rider | None = None,
 ) -> Statistics:
     """Some statistics of all the points; NaN where there are no waves. `reduction` gives those of one batch."""
+    reductions = [reduction, rider.reduction] if rider else [reduction]
 
-    def of_blocks(blocks: Iterable[Array], run: Run) -> list[tuple[Array, Statistics]]:
+    def of_blocks(blocks: Iterable[Array], run: Run) -> list[tuple[Array, list[Statistics]]]:
         parts = transform(points, run, offshore, water_level, blocks)
-        return list(in_threads(lambda batch: (batch[0], reduction(*batch)), parts))
+        return list(in_threads(lambda batch: (batch[0], [each(*batch) for each in reductions]), parts))
 
-    whole: Statistics = {}
     if points.mesh and (cluster := points.climate.cluster):
         found = [*chain(*on_cluster(cluster, of_blocks, [[block] for block in points.blocks()], run))]
     else:
         found = of_blocks(points.blocks(), run)
-    for indices, statistics in found:
-        for name, values in statistics.items():
-            if name not in whole:
-                whole[name] = np.full((len(points), *values.shape[1:]), np.nan, np.float32)
-            whole[name][indices] = values
-    return {name: points.mesh.filled(values, name) for name, values in whole.items()} if points.mesh else whole
+
+    def gathered(which: int) -> Statistics:
+        whole: Statistics = {}
+        for indices, statistics in found:
+            for name, values in statistics[which].items():
+                if name not in whole:
+                    whole[name] = np.full((len(points), *values.shape[1:]), np.nan, np.float32)
+                whole[name][indices] = values
+        return {name: points.mesh.filled(values, name) for name, values in whole.items()} if points.mesh else whole
+
+    if rider:
+        rider.statistics = gathered(1)
+    return gathered(0)
 
 
 @dataclass(frozen=True)
@@ -153,41 +170,37 @@ class SeaStates:
         self._transfer = approach.transfer if approach else None
         self.depth, self.slope, self._level = (x.astype(np.float32)[:, None, None] for x in (depth, slope, water_level))
         self.shape = (*node.shape, offshore.states.hm0.shape[1])
-        self._node = node[:1] if (node == node[0]).all() else node
-        order = np.argsort(node, axis=None, kind="stable")
-        self._by_node = [
-            (node.flat[order[part.start]], *np.divmod(order[part], node.shape[1])) for part in runs(node.flat[order])
-        ]
+        self._links = Links(node)
+        self._roses: dict[bytes, Array] = {}
 
     def of_nodes(self, values: Array) -> Array:
         """[point, node, ...] from an array [node, ...] of `offshore`."""
-        return values[self._node]
+        return self._links.of_nodes(values)
 
     # The physics.
 
     @cached_property
-    def _propagate(self) -> Array:
-        """[4, point, node, state]: the local flux over the offshore one, and m0, m−1 and m−2 over the offshore m0.
+    def _propagate(self) -> tuple[Array, ...]:
+        """Four arrays: the local flux over the offshore one, and m0, m−1 and m−2 over the offshore m0.
 
         Each period keeps its flux cg·S, times the transfer's gain for that period and the state's directions.
         """
         offshore, depth = self.offshore, self.depth[:, 0].astype(float)
         slowness = (PERIODS**_ORDERS / group_speed(PERIODS, depth)[:, None]).astype(np.float32)
-        result = np.ones((4, *self.shape), np.float32)
+        speeds = self.of_nodes(offshore.nodes.group_speeds)[:, :, None]
+        moments = self._links.product(slowness[:, None] * speeds, offshore.fractions.transpose(0, 2, 1))
+        flux = np.broadcast_to(np.float32(1), self.shape)
         if self._transfer:
             by_period, by_sector, tilt = offshore.spectra
             weights = np.ones((len(depth), 4, len(TRANSFER_PERIODS)), np.float32)
             weights[:, 1:] = TRANSFER_PERIODS**_ORDERS / group_speed(TRANSFER_PERIODS, depth)[:, None]
-        for node, point, slot in self._by_node:
-            moments = _product(slowness[point] * offshore.nodes.group_speeds[node], offshore.fractions[node].T)
-            if self._transfer:
-                arriving = _product(self._transfer.gain[point] * tilt[node], by_sector[node]) * by_period[node]
-                untouched = _product(weights[point], by_period[node] * (tilt[node] @ by_sector[node]))
-                gains = weights[point] @ arriving / untouched + _DARKEST
-                result[0, point, slot] = gains[:, 0]
-                moments *= gains[:, 1:]
-            result[1:, point, slot] = moments.transpose(1, 0, 2)
-        return result
+            gains = self._links.product(weights[:, None], offshore.flux_by_period)  # first, as if all arrived
+            for node, point, slot in self._links.by_node:
+                arriving = _product(self._transfer.gain[point] * tilt[node], by_sector[node])
+                arriving *= by_period[node]
+                gains[point, slot] = weights[point] @ arriving / gains[point, slot] + _DARKEST
+            flux, moments = gains[:, :, 0], moments * gains[:, :, 1:]
+        return flux, *moments.transpose(2, 0, 1, 3)
 
     @cached_property
     def linear_hm0(self) -> Array:
@@ -205,7 +218,7 @@ class SeaStates:
         if self._approach and self._approach.inverse_saturation.any():
             (by_kind, by_height), (gain, lost) = offshore.reference_seas, self._reference_losses
             inverse, breaks = np.zeros(self.shape, np.float32), lost.max(axis=(1, 2)) > _NO_LOSS * gain.max(axis=1)
-            for node, point, slot in self._by_node:
+            for node, point, slot in self._links.by_node:
                 if len(point := point[(own := breaks[point])]):
                     kinds, states = by_kind[node].reshape(-1, self.shape[2]), np.arange(self.shape[2])
                     # Each state lies between two of the table's heights.
@@ -226,9 +239,7 @@ class SeaStates:
         if not self._approach:
             return np.zeros((self.shape[0], len(SURF_HEIGHTS)), np.float32)
         (gain, lost), by_kind = self._reference_losses, self.offshore.reference_seas[0]
-        kinds = np.zeros(gain.shape, np.float32)
-        for node, point, slot in self._by_node:
-            kinds[point] += weights[point, slot] @ by_kind[node].reshape(-1, self.shape[2]).T
+        kinds = self._links.product(weights, by_kind.reshape(len(by_kind), -1, self.shape[2]).transpose(0, 2, 1)).sum(1)
         kinds = ratio(kinds, kinds.sum(axis=1, keepdims=True), 1 / kinds.shape[1])[..., None]
         return _inverse_saturation(gain[:, None] @ kinds, lost @ kinds, _SURF_HEIGHTS)[..., 0]
 
@@ -269,10 +280,7 @@ class SeaStates:
         return self._along_the_wind(fetch) if fetch is not None and fetch.any() else None
 
     def _along_the_wind(self, by_sector: Array) -> Array:
-        result = np.empty(self.shape, np.float32)
-        for node, point, slot in self._by_node:
-            result[point, slot] = by_sector[point] @ self.offshore.wind[1][node]
-        return result
+        return self._links.product(by_sector[:, None], self.offshore.wind[1])
 
     @property
     def _open_sea(self) -> Array:
@@ -354,7 +362,7 @@ class SeaStates:
         by_period, by_sector, tilt = self.offshore.spectra
         moment = self._transfer.moment * np.exp(1j * np.radians(SECTORS)).astype(np.complex64)
         parts, vector = np.stack([moment.imag, moment.real]), np.empty((2, *self.shape), np.float32)
-        for node, point, slot in self._by_node:
+        for node, point, slot in self._links.by_node:
             spectra = (by_period[node] / by_period[node].sum(axis=0))[:, None] * by_sector[node] * tilt[node, ..., None]
             vector[:, point, slot] = _product(
                 parts[:, point].reshape(2, len(point), -1), spectra.reshape(-1, self.shape[2])
@@ -403,11 +411,7 @@ class SeaStates:
 
     def means(self, values: Array, probabilities: Array) -> Array:
         """[point, node, mean] for probabilities [node, state, mean] of `offshore`, such as `by_month`."""
-        values = np.broadcast_to(values, self.shape)
-        result = np.empty((*self.shape[:2], probabilities.shape[2]), np.float32)
-        for node, point, slot in self._by_node:
-            result[point, slot] = values[point, slot] @ probabilities[node]
-        return result
+        return self._links.product(np.broadcast_to(values, self.shape), probabilities)
 
     def monthly_means(self, values: Array) -> Array:
         """[point, node, month]; zero in a month without data."""
@@ -434,12 +438,17 @@ class SeaStates:
 
     def rose(self, month_weights: Array) -> Array:
         """The mean power [point, sector] from each of `SECTORS`, blended over the nodes."""
+        if (key := month_weights.tobytes()) not in self._roses:
+            self._roses[key] = self._rose(month_weights)
+        return self._roses[key].copy()
+
+    def _rose(self, month_weights: Array) -> Array:
         weights = self.weights * month_weights.any(axis=-1)
         weights = ratio(weights, weights.sum(axis=1, keepdims=True))[..., None] * month_weights
-        monthly, carried = self.offshore.nodes.monthly_flux, (weights * self._monthly_survival).astype(np.float32)
-        flux = np.zeros((self.shape[0], *monthly.shape[2:]), np.float32)
-        for node, point, slot in self._by_node:
-            flux[point] += np.tensordot(carried[point, slot], monthly[node], 1)
+        monthly, carried = self.offshore.nodes.monthly_flux, weights * self._monthly_survival
+        # In double precision, so that the batch does not decide which way a lobe's direction is rounded.
+        flux = self._links.product(carried.astype(float), monthly.reshape(*monthly.shape[:2], -1)).sum(axis=1)
+        flux = flux.astype(np.float32).reshape(-1, *monthly.shape[2:])
         if not self._transfer:
             return flux.sum(axis=1)
         # Each offshore sector arrives as one lobe.
@@ -449,29 +458,25 @@ class SeaStates:
         if self.wind_sea and self._approach and self._approach.fetch is not None and self._fetch is not None:
             assert self.offshore.by_month is not None
             per_fetch = self.wind_sea.power / (self._fetch + _TINY)
-            for node, point, slot in self._by_node:
-                time = weights[point, slot].astype(np.float32) @ self.offshore.by_month[node].T
-                raised = (time * per_fetch[point, slot]) @ self.offshore.wind[1][node].T
-                rose[point] += np.maximum(raised, 0) * self._approach.fetch[point]
+            time = self._links.product(weights.astype(np.float32), self.offshore.by_month.transpose(0, 2, 1))
+            raised = self._links.product(time * per_fetch, self.offshore.wind[1].transpose(0, 2, 1))
+            rose += np.maximum(raised, 0).sum(axis=1) * self._approach.fetch
         return rose
 
     @cached_property
     def _arriving(self) -> Array:
         """The mean flux [point, node, month] before breaking."""
         flux = self.offshore.nodes.monthly_flux
-        arriving = np.empty((*self.shape[:2], 12), np.float32)
-        for node, point, slot in self._by_node:
-            if self._transfer:
-                arriving[point, slot] = (
-                    self._transfer.gain[point].reshape(len(point), -1) @ flux[node].reshape(12, -1).T
-                )
-            else:
-                arriving[point, slot] = flux[node].sum(axis=(1, 2))
-        return arriving
+        if not self._transfer:
+            return np.broadcast_to(self.of_nodes(self.offshore.nodes.monthly_power), (*self.shape[:2], 12))
+        gain = self._transfer.gain.reshape(self.shape[0], 1, -1)
+        return self._links.product(gain, flux.reshape(len(flux), 12, -1).transpose(0, 2, 1))
 
     @cached_property
     def _monthly_survival(self) -> Array:
         """The share of that flux that is left. Where the depth sets the heights, a greater flux only loses more."""
+        if self._surviving.size == 1 and self._surviving.item() == 1:  # nothing breaks
+            return np.ones((1, 1, 1), np.float32)
         linear, left, sensitive = map(
             self.monthly_means, (self._linear_power, self._carried_power, self._carried_power * self._surviving**4)
         )

@@ -119,7 +119,7 @@ def _between_rows(tables: Array, table: Array | int, te: Array, sums: Sums | Non
         rows = (rows @ sums.weights).reshape(-1, sums.weights.shape[-1])
     row[:, 0] = np.ravel(table) * len(periods) + below
     row[:, 1] = row[:, 0] + 1
-    entries = weights.ravel(), row.ravel(), np.arange(0, row.size + 1, 2, np.int32)
+    entries = weights.ravel(), row.ravel(), np.arange(0, row.size + 1, 2, dtype=np.int32)
     return (csr_matrix(entries, (len(te), len(rows))) @ rows).reshape(*shape, rows.shape[1])
 
 

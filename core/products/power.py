@@ -13,7 +13,7 @@ from ..errors import FileError
 from ..io.outputs.raster import Map
 from ..nearshore.offshore import Offshore
 from ..nearshore.points import Points
-from ..nearshore.transform import SeaStates, Statistics, reduce
+from ..nearshore.transform import Rider, SeaStates, Statistics, reduce
 from ..physics.directions import strongest_direction
 from ..quantities import in_order
 from ..run import Run
@@ -26,12 +26,20 @@ _MEAN = "averaged over the sea states, with months weighted by their length"
 _MUCH_OUTSIDE = 0.1  # of a cell's power
 
 
-def power_map(climate: Climate, months: tuple[int, ...], run: Run, method: str = "spectral") -> Map:
+def power_rider() -> Rider:
+    """For the usual `power_map` of the whole year, from another map's sea states."""
+    return Rider(lambda _, seas: _bands(power_statistics(seas)))
+
+
+def power_map(
+    climate: Climate, months: tuple[int, ...], run: Run, method: str = "spectral", rider: Rider | None = None
+) -> Map:
     run.inherit(climate.provenance.assumptions)
     _check_months(climate, months, run)
     formula = FORMULAS[method]
     offshore = partial(Offshore.of_climate, months=months)
-    bands = reduce(Points.of_map(climate), lambda _, seas: _bands(power_statistics(seas, formula)), run, offshore)
+    if not (bands := rider and rider.statistics):
+        bands = reduce(Points.of_map(climate), lambda _, seas: _bands(power_statistics(seas, formula)), run, offshore)
     _state_limits(formula, bands["outside"], run)
     bands["depth"] = climate.seabed.water_depth
     season = (climate.provenance.months or "the whole year") if len(months) == 12 else name_months(months)

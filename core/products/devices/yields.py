@@ -15,7 +15,7 @@ from ...io.outputs.raster import Map
 from ...io.overlay import Overlay
 from ...nearshore.offshore import Offshore
 from ...nearshore.points import Points
-from ...nearshore.transform import SeaStates, Statistics, reduce
+from ...nearshore.transform import Rider, SeaStates, Statistics, reduce
 from ...options import ACCESS_HEIGHT
 from ...physics.constants import DEEP_WATER, HOURS_PER_YEAR
 from ...physics.directions import strongest_direction
@@ -49,12 +49,13 @@ def yields_at(
     facing: Array | None = None,
     shelter: Callable[[Array, SeaStates], Array] | None = None,
     places: str = "cells",
+    rider: Rider | None = None,
 ) -> Statistics:
     """The yield's bands [point], and "monthly" [point, 12] in kW. NaN where there are no waves.
 
     `facing` [point] is the true bearing of a fixed ramp's seaward normal. By default it faces the greatest power.
     `shelter(indices, seas)` is the share [point, node, state] of the flux that other devices let through.
-    `places` is what the warnings call the points.
+    `places` is what the warnings call the points. A `rider` is given the sea states, if those are at today's level.
     """
     conditions, climate = conditions or Conditions(), points.climate
     tide = tidal_ranges(conditions.tidal_range, points, device.FIXED_CREST, run)
@@ -89,7 +90,7 @@ def yields_at(
     start = 0.0
     if rise and isinstance(device, Ramp):
         built = reduce(points, partial(as_built, device), run.part(0, start := 0.3))
-    bands = reduce(points, of_device, run.part(start, 0.8), water_level=rise)
+    bands = reduce(points, of_device, run.part(start, 0.8), water_level=rise, rider=None if rise else rider)
     if climate.is_daily:  # one value does not tell whether a day stays calm
         bands["access"] = np.full(len(points), np.nan, np.float32)
     else:
@@ -109,8 +110,8 @@ def yields_at(
     return bands
 
 
-def yield_map(climate: Climate, device: Device, conditions: Conditions, run: Run) -> Map:
-    return _annual_map(climate, device, conditions, False, run)[0]
+def yield_map(climate: Climate, device: Device, conditions: Conditions, run: Run, rider: Rider | None = None) -> Map:
+    return _annual_map(climate, device, conditions, False, run, rider)[0]
 
 
 def yield_and_monthly_maps(climate: Climate, device: Device, conditions: Conditions, run: Run) -> tuple[Map, Map]:
@@ -138,10 +139,10 @@ def shore_distances(climate: Climate) -> Array:
 
 
 def _annual_map(
-    climate: Climate, device: Device, conditions: Conditions, monthly: bool, run: Run
+    climate: Climate, device: Device, conditions: Conditions, monthly: bool, run: Run, rider: Rider | None = None
 ) -> tuple[Map, dict[str, Array]]:
     run.inherit(climate.provenance.assumptions)
-    bands = yields_at(Points.of_map(climate), device, run, conditions, monthly)
+    bands = yields_at(Points.of_map(climate), device, run, conditions, monthly, rider=rider)
     bands["shore_km"] = shore_distances(climate)
     inputs = [f"Device file: {device.origin}"]
     if isinstance(conditions.tidal_range, Overlay):

@@ -73,7 +73,7 @@ def write_mapping(
     waves = wave_measures(means, sources.node_weights, sources.trust)
     run.check()
     if not (refracts and refracted.any()):
-        mesh = coarsened(seabed.depth, sources.node_weights, waves, np.zeros(seabed.grid.shape, bool), run)
+        mesh = coarsened(seabed.depth, sources.node_weights, waves, np.zeros(seabed.grid.shape, bool), run, driven=True)
     else:
         run.info(
             f"Refraction is solved for {refracted.sum():,} of {has_nodes.sum():,} cells. The rest keep the hindcast's "
