@@ -14,14 +14,12 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
 from ..arrays import Array, batches, ratio, runs
 from ..climate.nodes import NodeClimates
 from ..climate.transfer import SURF_HEIGHTS, SURF_PERIODS, SURF_SECTORS, TRANSFER_PERIODS
-from ..climate.workers import on_cluster
 from ..physics.breaking import depth_limited, saturated_share
 from ..physics.constants import GRAVITY, UNIT_WEIGHT
 from ..physics.directions import SECTORS, mean_and_spread, sector_fractions
@@ -29,13 +27,10 @@ from ..physics.dispersion import deep_group_speed, group_speed
 from ..physics.spectra import PERIODS, spectral_width
 from ..physics.wind_sea import added_energy, wind_sea_height, wind_sea_period
 from ..run import Run
-from ..threads import in_threads
 from .approach import Approach
 from .links import Links
 from .offshore import Offshore
 from .points import Points
-
-Statistics = dict[str, Array]  # each [point, ...]
 
 _VALUES_IN_A_BATCH = 160_000  # of an array [point, node, state]: few enough for the processor's cache
 # Water that no wave reaches keeps this share of the flux, so that it still has a period.
@@ -95,48 +90,6 @@ def transform_one(
 ) -> SeaStates:
     """The sea states at a single point that has waves."""
     return next(transform(point, run, offshore))[1]
-
-
-@dataclass
-class Rider:
-    """A second reduction of the sea states that `reduce` works out anyway, and its statistics once it has."""
-
-    reduction: Callable[[Array, SeaStates], Statistics]
-    statistics: Statistics | None = None
-
-
-def reduce(
-    points: Points,
-    reduction: Callable[[Array, SeaStates], Statistics],
-    run: Run,
-    offshore: Callable[[NodeClimates], Offshore] = Offshore.of_climate,
-    water_level: Array | float = 0.0,
-    rider: Rider | None = None,
-) -> Statistics:
-    """Some statistics of all the points; NaN where there are no waves. `reduction` gives those of one batch."""
-    reductions = [reduction, rider.reduction] if rider else [reduction]
-
-    def of_blocks(blocks: Iterable[Array], run: Run) -> list[tuple[Array, list[Statistics]]]:
-        parts = transform(points, run, offshore, water_level, blocks)
-        return list(in_threads(lambda batch: (batch[0], [each(*batch) for each in reductions]), parts))
-
-    if points.mesh and (cluster := points.climate.cluster):
-        found = [*chain(*on_cluster(cluster, of_blocks, [[block] for block in points.blocks()], run))]
-    else:
-        found = of_blocks(points.blocks(), run)
-
-    def gathered(which: int) -> Statistics:
-        whole: Statistics = {}
-        for indices, statistics in found:
-            for name, values in statistics[which].items():
-                if name not in whole:
-                    whole[name] = np.full((len(points), *values.shape[1:]), np.nan, np.float32)
-                whole[name][indices] = values
-        return {name: points.mesh.filled(values, name) for name, values in whole.items()} if points.mesh else whole
-
-    if rider:
-        rider.statistics = gathered(1)
-    return gathered(0)
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,8 @@ from ..errors import FileError
 from ..io.outputs.raster import Map
 from ..nearshore.offshore import Offshore
 from ..nearshore.points import Points
-from ..nearshore.transform import Rider, SeaStates, Statistics, reduce
+from ..nearshore.reduction import Rider, Statistics, reduce
+from ..nearshore.transform import SeaStates
 from ..physics.directions import strongest_direction
 from ..quantities import in_order
 from ..run import Run

@@ -11,7 +11,8 @@ from ...climate.reader import Climate
 from ...geo.grid import GEOD
 from ...geo.sampling import bilinear, normalised
 from ...nearshore.points import Points
-from ...nearshore.transform import SeaStates, Statistics, reduce
+from ...nearshore.reduction import Statistics, reduce
+from ...nearshore.transform import SeaStates
 from ...physics.directions import crossing_flux, strongest_direction
 from ...run import Run
 from .segments import LineSegments

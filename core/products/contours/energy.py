@@ -20,7 +20,8 @@ from ...geo.sampling import has_weights, normalised
 from ...io.layers import Layer
 from ...io.outputs.vector import Features
 from ...nearshore.points import Points
-from ...nearshore.transform import SeaStates, Statistics, reduce
+from ...nearshore.reduction import Statistics, reduce
+from ...nearshore.transform import SeaStates
 from ...options import DeviceRow
 from ...physics.constants import DEEP_WATER
 from ...physics.directions import SECTORS, crossing_flux, crossing_share

@@ -15,7 +15,8 @@ from ...io.outputs.raster import Map
 from ...io.overlay import Overlay
 from ...nearshore.offshore import Offshore
 from ...nearshore.points import Points
-from ...nearshore.transform import Rider, SeaStates, Statistics, reduce
+from ...nearshore.reduction import Rider, Statistics, reduce
+from ...nearshore.transform import SeaStates
 from ...options import ACCESS_HEIGHT
 from ...physics.constants import DEEP_WATER, HOURS_PER_YEAR
 from ...physics.directions import strongest_direction

@@ -9,7 +9,8 @@ from ...arrays import Array, ratio
 from ...climate.reader import Climate
 from ...nearshore.offshore import Offshore
 from ...nearshore.points import Points
-from ...nearshore.transform import SeaStates, Statistics, reduce
+from ...nearshore.reduction import Statistics, reduce
+from ...nearshore.transform import SeaStates
 from ...physics.constants import HOURS_PER_YEAR
 from ...run import Run
 from .methods import TAIL_SHARE

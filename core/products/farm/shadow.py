@@ -16,8 +16,9 @@ from ...geo.mesh import BlockMesh
 from ...nearshore.obstacles import Obstacles, solve_deficit
 from ...nearshore.offshore import Offshore
 from ...nearshore.points import Points
+from ...nearshore.reduction import Statistics, reduce
 from ...nearshore.sweeps import Domain, Medium
-from ...nearshore.transform import SeaStates, Statistics, reduce
+from ...nearshore.transform import SeaStates
 from ...physics.constants import DEEP_WATER
 from ...physics.directions import SECTORS
 from ...physics.dispersion import group_speed

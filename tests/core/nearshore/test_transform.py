@@ -16,7 +16,7 @@ from waveatlas.core.climate.transfer import Transfer
 from waveatlas.core.errors import CancelledError
 from waveatlas.core.nearshore.offshore import Offshore
 from waveatlas.core.nearshore.points import Points
-from waveatlas.core.nearshore.transform import reduce
+from waveatlas.core.nearshore.reduction import reduce
 from waveatlas.core.products.devices.catalogue import builtin_devices
 from waveatlas.core.products.devices.yields import Conditions, yields_at
 from waveatlas.core.products.power import power_map, power_statistics
