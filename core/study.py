@@ -78,8 +78,9 @@ def run_study(
         climate, made = build_climate(settings.climate, outputs["climate"], staging, run.product(0, 0.4)), 0.4
     staged = {"climate": climate}
     findings = _find(settings, climate, outputs["climate"], reuse, run.part(made, 0.85))
-    if reuse.taken:
-        run.info(f"Unchanged, and taken from the climate's own study: {', '.join(reuse.taken)}.")
+    if reuse.taken.keys() & STUDY_FILES:
+        taken = ", ".join(name for name in STUDY_FILES if name in reuse.taken)
+        run.info(f"Unchanged, and taken from the climate's own study: {taken}.")
     if settings.validation:
         findings = replace(findings, validation=_validate(settings.validation, staging, run.product(0.85, 0.9)))
     saved = replace(settings.saved, of_the_waves=(*settings.saved.of_the_waves, *of_the_buoy(findings)))
@@ -130,7 +131,8 @@ def _find(settings: StudySettings, staged: Path, climate_file: Path, reuse: Reus
         # A raster of tides may have changed under its name.
         recipe = None if isinstance(settings.conditions.tidal_range, Overlay) else (device, settings.conditions)
         rider = None if reuse.find("power", WHOLE_YEAR) else power_rider()
-        make = partial(yield_map, climate, device, settings.conditions, run.product(0, 0.45), rider)
+        access = reuse.access((settings.conditions.access_height, settings.conditions.sea_level_rise))
+        make = partial(yield_map, climate, device, settings.conditions, run.product(0, 0.45), rider, access)
         yields = reuse.map("yield", recipe, make)
         power = reuse.map(
             "power", WHOLE_YEAR, partial(power_map, climate, WHOLE_YEAR, run.product(0.45, 0.5), rider=rider)

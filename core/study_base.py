@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 import pyogrio
 
+from .arrays import Array
 from .climate.reader import open_climate
 from .errors import FileError
 from .io.outputs.raster import Map, read_map, write_map
@@ -21,6 +22,8 @@ from .io.saved_study import SavedStudy, checksum
 from .options import STUDY_FILES
 from .provenance import Provenance, version
 from .run import Run
+
+_PART_OF = {"access": "yield"}
 
 
 @dataclass(frozen=True)
@@ -65,6 +68,11 @@ class Reuse:
         added = {*found.provenance.tags(), "waveatlas_product", "AREA_OR_POINT"}
         return replace(found, tags={name: text for name, text in found.tags.items() if name not in added})
 
+    def access(self, settings: object) -> Array | None:
+        """That band [cell] of the yield, which is the same for every device."""
+        file = self.find("access", settings)
+        return read_map(file, "yield", "a study").bands["access"].ravel() if file else None
+
     def contours(self, settings: object, make: Callable[[], tuple[Features, Features]]) -> tuple[Features, Features]:
         if not (file := self.find("contours", settings)):
             return make()
@@ -80,7 +88,8 @@ class Reuse:
 
     def checksums(self, staged: dict[str, Path]) -> dict[str, str]:
         """For a later study to test."""
-        return {name: checksum(staged[name], recipe) for name, recipe in self.recipes.items() if name in staged}
+        files = {name: staged.get(_PART_OF.get(name, name)) for name in self.recipes}
+        return {name: checksum(file, self.recipes[name]) for name, file in files.items() if file}
 
     def find(self, product: str, settings: object) -> Path | None:
         """The file that can be taken over."""
@@ -89,7 +98,7 @@ class Reuse:
         with np.printoptions(threshold=sys.maxsize, floatmode="unique"):
             recipe = self.recipes[product] = f"{version()} {settings!r}"
         if self.base and self.base.study and product not in self.taken:
-            file = self.base.climate.with_name(STUDY_FILES[product])
+            file = self.base.climate.with_name(STUDY_FILES[_PART_OF.get(product, product)])
             with suppress(OSError):
                 if checksum(file, recipe) == self.base.study.products.get(product):
                     self.taken[product] = file

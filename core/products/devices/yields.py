@@ -51,12 +51,14 @@ def yields_at(
     shelter: Callable[[Array, SeaStates], Array] | None = None,
     places: str = "cells",
     rider: Rider | None = None,
+    access: Array | None = None,
 ) -> Statistics:
     """The yield's bands [point], and "monthly" [point, 12] in kW. NaN where there are no waves.
 
     `facing` [point] is the true bearing of a fixed ramp's seaward normal. By default it faces the greatest power.
     `shelter(indices, seas)` is the share [point, node, state] of the flux that other devices let through.
     `places` is what the warnings call the points. A `rider` is given the sea states, if those are at today's level.
+    `access` [point] is that band, if it is known already.
     """
     conditions, climate = conditions or Conditions(), points.climate
     tide = tidal_ranges(conditions.tidal_range, points, device.FIXED_CREST, run)
@@ -92,7 +94,9 @@ def yields_at(
     if rise and isinstance(device, Ramp):
         built = reduce(points, partial(as_built, device), run.part(0, start := 0.3))
     bands = reduce(points, of_device, run.part(start, 0.8), water_level=rise, rider=None if rise else rider)
-    if climate.is_daily:  # one value does not tell whether a day stays calm
+    if access is not None:
+        bands["access"] = access
+    elif climate.is_daily:  # one value does not tell whether a day stays calm
         bands["access"] = np.full(len(points), np.nan, np.float32)
     else:
         bands |= reduce(points, calm_days, run.part(0.8, 1), Offshore.of_daily_maxima, rise)
@@ -111,12 +115,24 @@ def yields_at(
     return bands
 
 
-def yield_map(climate: Climate, device: Device, conditions: Conditions, run: Run, rider: Rider | None = None) -> Map:
-    return _annual_map(climate, device, conditions, False, run, rider)[0]
+def yield_map(
+    climate: Climate,
+    device: Device,
+    conditions: Conditions,
+    run: Run,
+    rider: Rider | None = None,
+    access: Array | None = None,
+) -> Map:
+    """`rider` and `access` spare work, as in `yields_at`."""
+    run.inherit(climate.provenance.assumptions)
+    bands = yields_at(Points.of_map(climate), device, run, conditions, False, rider=rider, access=access)
+    return _annual_map(climate, device, conditions, bands, run)
 
 
 def yield_and_monthly_maps(climate: Climate, device: Device, conditions: Conditions, run: Run) -> tuple[Map, Map]:
-    annual, bands = _annual_map(climate, device, conditions, True, run)
+    run.inherit(climate.provenance.assumptions)
+    bands = yields_at(Points.of_map(climate), device, run, conditions)
+    annual = _annual_map(climate, device, conditions, bands, run)
     months = dict(zip(MONTH_BANDS, bands["monthly"].T))
     return annual, Map("monthly_yield", annual.grid, months, annual.provenance, annual.tags)
 
@@ -139,11 +155,7 @@ def shore_distances(climate: Climate) -> Array:
     return np.where(seabed.wet | has_waves, seabed.metres_from(land) / 1000, np.nan)
 
 
-def _annual_map(
-    climate: Climate, device: Device, conditions: Conditions, monthly: bool, run: Run, rider: Rider | None = None
-) -> tuple[Map, dict[str, Array]]:
-    run.inherit(climate.provenance.assumptions)
-    bands = yields_at(Points.of_map(climate), device, run, conditions, monthly, rider=rider)
+def _annual_map(climate: Climate, device: Device, conditions: Conditions, bands: Statistics, run: Run) -> Map:
     bands["shore_km"] = shore_distances(climate)
     inputs = [f"Device file: {device.origin}"]
     if isinstance(conditions.tidal_range, Overlay):
@@ -161,7 +173,7 @@ def _annual_map(
     ordered = in_order("yield", bands)
     last = ("spill", "facing", "flux_exponent", "in_depth_range")
     after_the_crests = {name: ordered.pop(name) for name in last if name in ordered}
-    return Map("yield", climate.grid, ordered | upper_crests | after_the_crests, provenance, tags), bands
+    return Map("yield", climate.grid, ordered | upper_crests | after_the_crests, provenance, tags)
 
 
 def _greatest_power(seas: SeaStates) -> Array:
