@@ -73,6 +73,7 @@ def reused(log):
     [
         ({"PRICE": 900, "WEIGHT_DEPTH": 20}, "power, contours, extremes, yield"),
         ({"SEA_LEVEL_RISE": 2, "DEPTHS": "30"}, "power"),
+        ({"DEVICE": "point-absorber"}, "power, contours, extremes"),
     ],
 )
 def test_a_scenario_equals_the_whole_study(made, change, kept):
