@@ -18,6 +18,11 @@ def ratio(numerator: Array | float, denominator: Array | float, otherwise: float
     return np.asarray(quotient) if is_defined.all() else np.where(is_defined, quotient, otherwise)
 
 
+def looked_up(table: Array, indices: Array) -> Array:
+    """The table's flat values at indices that are all within it. Not checking them nearly halves the time."""
+    return table.take(indices, mode="clip")
+
+
 def batches(count: int, size: int) -> Iterator[slice]:
     """Slices of at most `size` that cover range(count)."""
     size = max(size, 1)

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, batches, runs
+from ..arrays import Array, batches, looked_up
 from ..io.waves.windows import Selection
 from ..parallel.executor import Check, Executor, Parts
 from ..physics.directions import resultant
@@ -28,7 +28,7 @@ from .table import BinTable, BinTables
 from .writer import ClimateWriter
 
 # As many as keep the work in the processor's cache.
-_STATES_AT_ONCE, _NODES_AT_ONCE, _STEPS_IN_THE_CACHE = 130_000, 256, 512
+_STATES_AT_ONCE, _NODES_AT_ONCE, _STEPS_IN_THE_CACHE = 260_000, 256, 512
 _NODES_WITH_SYSTEMS = 32
 _READING_SHARE = 0.55  # of the time
 
@@ -119,7 +119,6 @@ class _Accumulator:
                 series.add_speeds(role, piece.numbers - batch.nodes.start, days, highest)
 
         packed, tables, hours = self._gathered(batch, pieces), [], np.zeros((12, count))
-        starts = [run.start for run in runs(self._times[steps].astype("datetime64[M]"))]
         rows_so_far = len(so_far.states.columns["month_share"]) // count if so_far else 0
         for group in batches(count, min(_STATES_AT_ONCE // max(_size(steps), rows_so_far), _NODES_AT_ONCE)):
             check()
@@ -127,10 +126,8 @@ class _Accumulator:
             own = dict(
                 zip(self._quantities, packed[:, group] if len(wet) == _size(group) else packed[:, group][:, wet])
             )
-            key, terms = self._terms(own, self._hours[steps], series, group.start + wet)
             totals = np.zeros((_size(group), 12, 2))
-            for index, row in enumerate((ENERGY, ENERGY_TE)):
-                totals[wet, :, index] = np.add.reduceat(terms[row], starts, axis=1) @ np.eye(12)[month[starts]]
+            key, terms, totals[wet] = self._terms(own, self._hours[steps], series, group.start + wet)
             before = so_far.states.of_nodes(group).bins if so_far else None
             bins = tabulate(key + BINS * wet[:, None], month, terms, totals, before)
             tables.append(BinTable.of(bins))
@@ -155,16 +152,18 @@ class _Accumulator:
 
     def _terms(
         self, packed: dict[str, Array], hours: Array, series: SeriesBuilder, nodes: Array
-    ) -> tuple[Array, list[Array]]:
-        """Fill the series. Return each sea state's bin, and the terms of the bins' sums."""
+    ) -> tuple[Array, list[Array], Array]:
+        """Fill the series. Return each sea state's bin, the terms of the bins' sums, and the totals of `Bins`."""
         lookup, direction = _lookup(), packed["direction"].astype(np.intp)
-        bins = lookup["hm0"].take(packed["hm0"]) + lookup["te"].take(packed["te"]) + lookup["direction"].take(direction)
-        hm0, te = np.maximum(unpack("hm0", packed["hm0"]), np.float32(FLAT_CALM)), unpack("te", packed["te"])
+        bins = looked_up(lookup["direction"], direction)
+        for name in ("hm0", "te"):
+            bins += looked_up(lookup[name], packed[name])
+        hm0, te = unpack("hm0", packed["hm0"]).clip(np.float32(FLAT_CALM), np.inf), unpack("te", packed["te"])
         hours = (packed["hm0"] > 0) * hours
         monthly = monthly_terms(hm0, te, hours)
         height, energy, flux = (monthly[f"month_{name}"] for name in ("hm0", "hm0_squared", "hm0_squared_te"))
         directed = energy * (resultant(unpack("spread", packed["spread"])) if "spread" in packed else self._resultant)
-        east, north = (directed * lookup[part].take(direction) for part in ("east", "north"))
+        east, north = (directed * looked_up(lookup[part], direction) for part in ("east", "north"))
         terms = [hours, height, energy, flux, flux * te, east, north]
         if "width" in packed:
             monthly["month_width"] = hours * unpack("width", packed["width"])
@@ -173,10 +172,11 @@ class _Accumulator:
             terms += [monthly.get("month_width", 0 * hours), hours * tp, hours * tp * tp]
         if "wind_east" in packed:
             terms += _wind_terms(packed, hours)
-        if len(nodes):
-            series.add_means(nodes, hours, monthly)
-            series.add_peaks(nodes, packed, lookup["sector"].take(direction), terms[ENERGY_TE])
-        return bins, terms
+        if not len(nodes):
+            return bins, terms, np.zeros((0, 12, 2))
+        sums = series.add_means(nodes, hours, monthly)
+        series.add_peaks(nodes, packed, looked_up(lookup["sector"], direction), flux)
+        return bins, terms, np.stack([sums["month_hm0_squared"], sums["month_hm0_squared_te"]], axis=-1)
 
 
 def _wind_terms(packed: dict[str, Array], hours: Array) -> list[Array]:

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, batches, ratio
+from ..arrays import Array, batches, looked_up, ratio
 from ..seas.states import Systems
 from .states import BINS, ENERGY, ENERGY_EAST, ENERGY_NORTH, HOURS, States, sum_by, sums_of, system_bin_of
 
@@ -39,7 +39,7 @@ class Bins:
     @cached_property
     def cell(self) -> Array:
         """[month's row] its node·12 + month."""
-        return (12 * self.node)[self.owner] + self.month
+        return looked_up(12 * self.node, self.owner) + self.month
 
     @cached_property
     def vector(self) -> Array:
@@ -62,7 +62,7 @@ def labelled(space: int, *keys: Array) -> tuple[Array, list[Array]]:
         occurs[part] = True
     found, place = np.flatnonzero(occurs), np.empty(space, np.intp)
     place[found] = np.arange(len(found))
-    return found, [place.take(part) for part in keys]
+    return found, [looked_up(place, part) for part in keys]
 
 
 def tabulate(key: Array, month: Array, terms: Sequence[Array], totals: Array, base: Bins | None) -> Bins:
@@ -100,7 +100,7 @@ def tabulate(key: Array, month: Array, terms: Sequence[Array], totals: Array, ba
 def _turns(monthly: dict[int, Array], sums: Array, owner: Array) -> Array:
     """Of each month's direction from its bin's, in degrees. Within a bin, two terms give the arctangent to 0.02°."""
     east, north = monthly[ENERGY_EAST], monthly[ENERGY_NORTH]
-    bins_east, bins_north = sums[ENERGY_EAST].take(owner), sums[ENERGY_NORTH].take(owner)
+    bins_east, bins_north = looked_up(sums[ENERGY_EAST], owner), looked_up(sums[ENERGY_NORTH], owner)
     tangent = ratio(east * bins_north - north * bins_east, east * bins_east + north * bins_north, 0.0)
     tangent = np.clip(tangent.astype(np.float32), -1, 1)
     return tangent * (180 / np.pi - 60 / np.pi * tangent**2)

@@ -6,8 +6,9 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array, ratio
+from ..arrays import Array, looked_up, ratio
 from ..seas.wind import speed_and_direction
+from ..seasons import calendar_month
 from .blocks import PACKED_VALUES, WIND_COMPONENTS, unpack_with_gaps
 from .layout import ALL_VARIABLES, STORM_SECTORS
 from .plan import TimeWindow
@@ -30,18 +31,24 @@ class SeriesBuilder:
         self._months, self._month_starts, month = np.unique(
             (months - window.months[0]).astype(np.int64), return_index=True, return_inverse=True
         )
+        self._onto_calendar = np.eye(12)[calendar_month(times[self._month_starts])]
         self._month_cells = month * (STORM_SECTORS + 1)
         self._day_of_month = (days - months).astype(np.int64) + 1
         self._month_start_of_day = self._month_starts[month[self._day_starts]]
         # Below the height, so that the greatest of these numbers tells which step was highest, and the first wins.
         self._countdown = (PACKED_VALUES - 1 - (np.arange(len(times)) - self._month_starts[month])).astype(np.uint32)
 
-    def add_means(self, nodes: Array, hours: Array, terms: dict[str, Array]) -> None:
-        """The monthly means of terms [node, step] that are weighted by the hours, by their names in the file."""
-        totals = np.add.reduceat(hours, self._month_starts, axis=1)
+    def add_means(self, nodes: Array, hours: Array, terms: dict[str, Array]) -> dict[str, Array]:
+        """The monthly means of terms [node, step] that are weighted by the hours, by their names in the file.
+
+        Returns their sums [node, calendar month].
+        """
+        totals = _reduced(np.add, hours, self._month_starts)
         self._put("month_hours", self._months, nodes, np.where(totals > 0, totals, np.nan))
-        for name, term in terms.items():
-            self._put(name, self._months, nodes, ratio(np.add.reduceat(term, self._month_starts, axis=1), totals))
+        sums = {name: _reduced(np.add, term, self._month_starts) for name, term in terms.items()}
+        for name, values in sums.items():
+            self._put(name, self._months, nodes, ratio(values, totals))
+        return {name: values @ self._onto_calendar for name, values in sums.items()}
 
     def add_peaks(self, nodes: Array, packed: dict[str, Array], sector: Array, flux: Array) -> None:
         """Each day's highest sea state, and each month's from each sector, from arrays [node, step].
@@ -51,7 +58,7 @@ class SeriesBuilder:
         ranks = packed["hm0"].astype(np.uint32)
         ranks <<= _STEP_BITS
         ranks |= self._countdown
-        highest = np.maximum.reduceat(ranks, self._day_starts, axis=1)
+        highest = _reduced(np.maximum, ranks, self._day_starts)
         self._put_peaks("day", self._days, nodes, packed, highest, self._month_start_of_day)
 
         shape = len(nodes), len(self._months), STORM_SECTORS + 1
@@ -79,11 +86,10 @@ class SeriesBuilder:
         steps = (PACKED_VALUES - 1 - (ranks & (PACKED_VALUES - 1)) + starts) * found
         places = steps + (np.arange(len(nodes)) * len(self._countdown)).reshape(-1, *[1] * (ranks.ndim - 1))
 
-        peaks = {
-            name: packed[name].take(places) * found for name in (*PEAK_QUANTITIES, *WIND_COMPONENTS) if name in packed
-        }
+        names = packed.keys() & {*PEAK_QUANTITIES, *WIND_COMPONENTS}
+        peaks = {name: looked_up(packed[name], places) * found for name in names}
         for name in PEAK_QUANTITIES:
-            self._put_packed(f"{prefix}_{name}", times, nodes, _as_stored(prefix, name).take(peaks[name]))
+            self._put_packed(f"{prefix}_{name}", times, nodes, looked_up(_as_stored(prefix, name), peaks[name]))
         if "wind_east" in packed:
             wind = speed_and_direction(*(unpack_with_gaps(name, peaks[name]) for name in WIND_COMPONENTS))
             for name, values in zip(PEAK_WIND, wind):
@@ -105,6 +111,12 @@ class SeriesBuilder:
             *others, nodes = (self._sizes[dimension] for dimension in layout.dimensions)
             self.values[name] = np.moveaxis(np.full((nodes, *others), layout.fill, layout.dtype), 0, -1)
         return self.values[name]
+
+
+def _reduced(by: np.ufunc, values: Array, starts: Array) -> Array:
+    """Over the stretches of steps of values [node, step]. Only for a flat array does NumPy let other threads run."""
+    nodes, steps = values.shape
+    return by.reduceat(values.ravel(), (steps * np.arange(nodes)[:, None] + starts).ravel()).reshape(nodes, -1)
 
 
 @cache

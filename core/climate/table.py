@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, ratio
+from ..arrays import Array, looked_up, ratio
 from .bins import Bins
 from .layout import COLUMNS, OFFSET_REACH, SHARE_STEP, TURN_REACH
 from .states import BINS, ENERGY, ENERGY_TE, ENERGY_TE_SQUARED, HEIGHT, HOURS, WIND_FIELDS, States
@@ -26,14 +26,14 @@ class BinTable:
     def of(cls, bins: Bins) -> BinTable:
         """The bins' sums as the file's packed columns."""
         node, owner, nodes = bins.node, bins.owner, len(bins.totals)
-        offset = np.sqrt(bins.energy / bins.hours * (bins.sums[HOURS] / bins.sums[ENERGY]).take(owner)) - 1
+        offset = np.sqrt(bins.energy / bins.hours * looked_up(bins.sums[HOURS] / bins.sums[ENERGY], owner)) - 1
         values = {
             "count": np.bincount(node, minlength=nodes),
             "month_count": np.diff(np.searchsorted(owner, np.searchsorted(node, np.arange(nodes + 1)))),
             "bin": bins.key - node * BINS,
             "months": np.bincount(owner, 1 << bins.month, len(node)),
             **{name: column for name, column in vars(States.from_sums(bins.sums)).items() if column is not None},
-            "month_share": np.maximum(bins.hours / bins.sums[HOURS][owner], SHARE_STEP),
+            "month_share": np.clip(bins.hours / looked_up(bins.sums[HOURS], owner), SHARE_STEP, 1),
             "month_hm0": np.clip(offset, -OFFSET_REACH, OFFSET_REACH),
             "month_turn": np.clip(bins.turn, -TURN_REACH, TURN_REACH),
             "total_energy": bins.totals[..., 0],
@@ -110,10 +110,11 @@ class BinTable:
 
     def typical_spreads(self) -> Array:
         """[node] in degrees: the mean of the bins' spreads, weighted by energy."""
-        counts = self.columns["count"]
-        hours, hm0, spread, direction = map(self._values, ("hours", "hm0", "spread", "direction"))
-        node, energy = np.repeat(np.arange(len(counts)), counts), hours * hm0**2 * np.isfinite(direction)
-        return ratio(np.bincount(node, energy * spread, len(counts)), np.bincount(node, energy, len(counts)), 0.0)
+        counts, has_direction = self.columns["count"], self.columns["direction"] != COLUMNS["direction"].fill
+        energy = self.columns["hours"] * self.columns["hm0"] ** 2 * has_direction
+        sums, starts = np.zeros((2, len(counts))), self._starts["row"][:-1][counts > 0]
+        sums[:, counts > 0] = [np.add.reduceat(terms, starts) for terms in (energy * self.columns["spread"], energy)]
+        return ratio(*sums, 0.0) * COLUMNS["spread"].scale
 
     def _values(self, name: str) -> Array:
         if name in self.columns:

@@ -6,7 +6,7 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array
+from ..arrays import Array, looked_up
 from .dispersion import deep_wavelength
 
 # Goda's formulas were fitted on slopes up to this.
@@ -36,7 +36,7 @@ def breaking_loss(energy: Array, depth: Array, te: float, speed: Array, step: Ar
         position = (np.log(values + np.float32(1e-9)) - float(axis[0])) * float(1 / (axis[1] - axis[0])) + 0.5
         indices.append(np.clip(position, 0, len(axis) - 1).astype(np.int32))
     index = indices[0] * len(_LOG_LENGTHS) + indices[1]
-    return _loss_table(1).take(index), _loss_table(0.5).take(index)
+    return looked_up(_loss_table(1), index), looked_up(_loss_table(0.5), index)
 
 
 @cache
