@@ -32,8 +32,8 @@ def batches(count: int, size: int) -> Iterator[slice]:
 
 def runs(labels: Array) -> list[slice]:
     """The stretches over which a label stays the same."""
-    edges = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1), len(labels)]
-    return [slice(int(start), int(stop)) for start, stop in zip(edges, edges[1:]) if stop > start]
+    edges = [0, *(np.flatnonzero(labels[1:] != labels[:-1]) + 1).tolist(), len(labels)]
+    return [slice(start, stop) for start, stop in zip(edges, edges[1:]) if stop > start]
 
 
 def extent_of(values: Array) -> tuple[float, float]:
