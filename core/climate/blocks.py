@@ -20,7 +20,6 @@ from .bins import pooled_systems
 from .plan import Block
 
 _SPEEDS_AT_ONCE = 4_000_000
-_PACKED_AT_ONCE = 100_000  # as many as stay in the processor's cache
 # In m, s and degrees. Each divides the step in which WAVEWATCH III packs the quantity, so its values lose nothing.
 _RESOLUTION = {"hm0": 0.001, "te": 0.001, "direction": 0.01, "spread": 0.01, "tp": 0.002, "width": 0.0001}
 WIND_COMPONENTS = ("wind_east", "wind_north")
@@ -96,7 +95,10 @@ class BlockReader:
         first, depth_sums, systems = block.steps.start, np.zeros((2, block.nodes.size)), []
         edges = np.searchsorted(block.numbers, [batch.start for batch in node_batches] + [node_batches[-1].stop])
         columns = {batch: slice(*edges[batch : batch + 2]) for batch in np.flatnonzero(np.diff(edges)).tolist()}
-        packed = np.empty((len(self._quantities), block.steps.stop - first, block.nodes.size), np.uint16)
+        packed = {
+            batch: np.empty((len(self._quantities), block.steps.stop - first, own.stop - own.start), np.uint16)
+            for batch, own in columns.items()
+        }
         wind_speeds = []
         for steps in block.reads:
             check()
@@ -106,9 +108,9 @@ class BlockReader:
             if wind and not record.has("wind"):
                 wind_speeds.append(np.sqrt(wind["wind_east"] ** 2 + wind["wind_north"] ** 2))
             for index, name in enumerate(self._quantities):
-                values = wind[name] if name in wind else self._values(name, states)
-                for rows in batches(len(values), _PACKED_AT_ONCE // block.nodes.size):
-                    packed[index, steps.start - first :][rows] = pack(name, values[rows])
+                values = pack(name, wind[name] if name in wind else self._values(name, states))
+                for batch, own in columns.items():
+                    packed[batch][index, steps.start - first : steps.stop - first] = values[:, own]
             if states.systems:
                 month = int(calendar_month(states.times[0]))
                 systems.append((month, pooled_systems(states.systems, block.numbers, check)))
@@ -122,7 +124,7 @@ class BlockReader:
             batch: Piece(
                 block.numbers[own],
                 block.steps,
-                packed[..., own],
+                packed[batch],
                 {role: (days, highest[:, own].copy()) for role, (days, highest) in speeds.items()},
                 [(month, rows.of_nodes(node_batches[batch])) for month, rows in systems],
             )

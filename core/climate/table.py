@@ -114,7 +114,7 @@ class BinTable:
         energy = self.columns["hours"] * self.columns["hm0"] ** 2 * has_direction
         sums, starts = np.zeros((2, len(counts))), self._starts["row"][:-1][counts > 0]
         sums[:, counts > 0] = [np.add.reduceat(terms, starts) for terms in (energy * self.columns["spread"], energy)]
-        return ratio(*sums, 0.0) * COLUMNS["spread"].scale
+        return ratio(sums[0], sums[1], 0.0) * COLUMNS["spread"].scale
 
     def _values(self, name: str) -> Array:
         if name in self.columns:
