@@ -68,3 +68,8 @@ def test_no_class_name_is_used_twice():
     for module, node in nodes(ast.ClassDef):
         homes[node.name].append("/".join(module))
     assert not {name: found for name, found in homes.items() if len(found) > 1}
+
+
+def test_no_subscript_is_an_assignment():
+    """Python 3.9 refuses that without parentheses, and ruff does not see it."""
+    assert not [module for module, node in nodes(ast.Subscript) if isinstance(node.slice, ast.NamedExpr)]

@@ -100,7 +100,8 @@ class QgisOutputs(Outputs):
             self._algorithm.main_thread.call(write, self._run.check)
         self.made(name, file)
         for part in basemap[1:]:
-            self._styles[source := part.source(file.with_name(BASEMAP_FILE))] = self._algorithm.presenter.style(part)
+            source = part.source(file.with_name(BASEMAP_FILE))
+            self._styles[source] = self._algorithm.presenter.style(part)
             self._unasked[source] = _LAND if part.product == "land" else _MARKS
         if (project := self._context.project()) and Path(project.absoluteFilePath()) == file.absolute():
             self._run.feedback.warn(_PROJECT_IS_OPEN)

@@ -172,7 +172,8 @@ class SeaStates:
             (by_kind, by_height), (gain, lost) = offshore.reference_seas, self._reference_losses
             inverse, breaks = np.zeros(self.shape, np.float32), lost.max(axis=(1, 2)) > _NO_LOSS * gain.max(axis=1)
             for node, point, slot in self._links.by_node:
-                if len(point := point[(own := breaks[point])]):
+                own = breaks[point]
+                if len(point := point[own]):
                     kinds, states = by_kind[node].reshape(-1, self.shape[2]), np.arange(self.shape[2])
                     # Each state lies between two of the table's heights.
                     pair = np.minimum((by_height[node] > 0).argmax(axis=0), len(SURF_HEIGHTS) - 2) + np.c_[0:2]

@@ -125,7 +125,8 @@ def _power_range(findings: StudyResults) -> str:
 
 
 def _worst_sea(extremes: Map, period: float) -> str:
-    levels = extremes.bands[name := f"hm0_{period:g}"]
+    name = f"hm0_{period:g}"
+    levels = extremes.bands[name]
     worst = int(np.nanargmax(levels))
     low, high = (extremes.bands[f"{name}_{end}"].flat[worst] for end in ("low", "high"))
     return (
