@@ -39,7 +39,7 @@ class Study(Algorithm):
         "all the devices at the best sites.\n"
         "For a scenario, give that wave climate instead of the waves and the bathymetry, and change the device, a "
         "cost, a weight or the sea level. Compare studies then sets the folders side by side.\n"
-        "Where the record is too short for extreme waves, the study does the rest and says so."
+        "Where the record is too short or too coarse for extreme waves, the study does the rest and says so."
     )
     RESULTS = (
         declare.Result("file", "CLIMATE", "Wave climate"),

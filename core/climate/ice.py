@@ -39,24 +39,29 @@ def hours_under_ice(months: Array, in_file: Array, with_waves: Array, latitude: 
 def hours_expected(months: Array, hours: Array, record: Array, latitudes: Array) -> Array:
     """The hours [node, month of each year] in which a node has waves, or else is frozen or dry.
 
-    They are the `record`'s [month], less what a node has lost: whole months without `hours`, as where a hindcast's
-    mask has changed. A node that freezes or falls dry has lost none, nor is a month that it lacks in every year lost.
+    They are the `record`'s [month], less what a node has lost, as where a hindcast's mask has changed: whole months
+    without `hours` if it neither freezes nor falls dry, and else whole years if it is open most of the other time.
+    A month that it lacks in every year is not lost.
     """
-    expected, blank = np.broadcast_to(record, hours.shape), (hours == 0) & (record > 0)
+    blank, by_month = (hours == 0) & (record > 0), np.eye(12)[calendar_month(months)]
     if not blank.any():
-        return expected
-    by_month = np.eye(12)[calendar_month(months)]
-    has, without_blanks = hours @ by_month, np.where(with_ends(blank), hours, record)
-    without_years = np.where(with_ends(whole_years(hours)), hours, record) @ by_month
-    winter = np.isin((np.arange(12) + 6 * (latitudes[:, None] < 0)) % 12, _NORTHERN_WINTER) & (record @ by_month > 0)
-    freezes = (winter & (has <= LEAST_PRESENCE * without_years)).any(axis=1) & (np.abs(latitudes) >= _TROPIC)
-    dries = hours.sum(axis=1) < LEAST_PRESENCE * without_blanks.sum(axis=1)
-    return np.where(~(freezes | dries)[:, None] & (has > 0)[:, calendar_month(months)], without_blanks, expected)
+        return np.broadcast_to(record, hours.shape)
+    has = hours @ by_month
+    less_months, less_years = (np.where(with_ends(gaps), hours, record) for gaps in (blank, whole_years(blank)))
+    # Only whole winters with waves show that a sea does not freeze.
+    winter = np.isin((np.arange(12) + 6 * (latitudes[:, None] < 0)) % 12, _NORTHERN_WINTER)
+    may_freeze = (winter & (has <= LEAST_PRESENCE * (less_years @ by_month))).any(axis=1) & (
+        np.abs(latitudes) >= _TROPIC
+    )
+    dries = hours.sum(axis=1) < LEAST_PRESENCE * less_months.sum(axis=1)
+    mostly_open = hours.sum(axis=1) > less_years.sum(axis=1) / 2
+    expected = np.where(~(may_freeze | dries)[:, None], less_months, np.where(mostly_open[:, None], less_years, record))
+    return np.where((has > 0)[:, calendar_month(months)], expected, record)
 
 
-def whole_years(hours: Array) -> Array:
-    """Which of [node, month of each year] lie in a gap of twelve months or more."""
-    return binary_opening(hours == 0, np.ones((1, 12)))
+def whole_years(gaps: Array) -> Array:
+    """Those of the gaps [node, month of each year] that last twelve months or more."""
+    return binary_opening(gaps, np.ones((1, 12)))
 
 
 def with_ends(gaps: Array) -> Array:

@@ -205,6 +205,12 @@ def test_the_shoreward_energy_of_a_real_coast_does_not_depend_on_the_cells(data)
         assert coarse[name].tolist() == pytest.approx(fine[name].tolist(), rel=0.03)
 
 
+def test_in_the_surf_no_more_crosses_than_is_there():
+    waves = write_waves(lon=[-9.2], lat=[45.1], hs=3, t0m1=10, spr=15, dpt=500)
+    table = totals(climate(waves, write_seabed(beach(16, 24, 40)), NEARSHORE="refraction"), DEPTHS="3,5,8")
+    assert (table.shoreward_twh / table.energy_twh).between(0.96, 1.0001).all()
+
+
 def test_waves_that_grow_across_an_enclosed_sea_count():
     row, column = np.mgrid[:41, :41] - 20
     seabed = write_seabed(5 * (np.maximum(abs(row), abs(column)) - 18.5), 2000, west=470_000, north=5_030_000)

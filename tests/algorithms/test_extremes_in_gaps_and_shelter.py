@@ -65,12 +65,13 @@ def test_one_missing_month_is_named_and_not_refused(month, name):
 
 
 @pytest.mark.parametrize(
-    ("latitude", "month", "refused"), [(29, 9, True), (29, 4, False), (-20, 2, True), (-20, 7, False)]
+    ("lon", "lat", "month", "refused"),
+    [(-88, 29, 9, True), (-88, 29, 4, False), (-10, 38, 7, False), (50, -20, 2, True), (-72, -30, 1, False)],
 )
-def test_a_record_without_the_cyclone_season_is_refused(latitude, month, refused):
+def test_a_record_without_the_cyclone_season_is_refused(lon, lat, month, refused):
     times = years(4, 12)
-    times = times[times.month != month]
-    stored = climate(write_waves(times, hs=random_seas(times, 2)[0], t0m1=10, lon=[-88.0], lat=[float(latitude)]))
+    times = times[(times.month != month) | (times.day == 1) & (times.hour == 0)]
+    stored = climate(write_waves(times, hs=random_seas(times, 2)[0], t0m1=10, lon=[1.0 * lon], lat=[1.0 * lat]))
     if refused:
         assert "when tropical cyclones may come" in refusal("extremewaves", CLIMATE=stored, OUTPUT="levels.tif")
     else:

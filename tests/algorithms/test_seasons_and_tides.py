@@ -120,3 +120,13 @@ def test_months_that_a_node_has_lost_are_not_taken_for_ice(latitude, gap, is_los
     stored = climate(write_waves(TIMES, hs=heights, lon=[0.0, 1.0], lat=[float(latitude)], dpt=30))
     whole, gapped = make_map("deviceyield", CLIMATE=stored, DEVICE="owc").energy[0]
     assert gapped / whole == pytest.approx(1 if is_lost else 1 - gap.mean(), rel=0.005)
+
+
+@pytest.mark.parametrize("months", [(1, 2, 3), (6, 7, 8, 9, 10)])
+def test_ice_stays_ice_in_a_record_of_some_months(months):
+    times = TIMES[TIMES.month.isin(months)]
+    iced = (times.year % 2 == 0) & (times.month < 8)
+    heights = np.stack([np.full(len(times), 2.0), np.where(iced, np.nan, 2)], axis=1)[:, None]
+    stored = climate(write_waves(times, hs=heights, lon=[0.0, 1.0], lat=[72.0], dpt=30))
+    whole, frozen = make_map("deviceyield", CLIMATE=stored, DEVICE="owc").mean_power[0]
+    assert frozen / whole == pytest.approx(1 - iced.mean(), rel=0.01)

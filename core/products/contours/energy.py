@@ -39,6 +39,7 @@ class NoContourError(FileError):
 
 
 _MUCH_LEFT_OUT = 0.02  # of the lines' length
+_CLEAR_OF_THE_SURF = 0.95  # the share of the flux that is unbroken
 
 
 @dataclass(frozen=True)
@@ -202,24 +203,34 @@ def _energies(
         across = crossing_share(normal[:, None, None] - np.nan_to_num(direction), spread) * np.isfinite(direction)
         monthly = seas.monthly_means((most - least) * np.minimum(seas.power * across, row.capacity))
         taken = seas.blend((monthly * month_weights).sum(axis=-1))
-        return {"rose": rose, "recovered": np.minimum(ratio(taken, crossing_flux(rose, normal), 0.0), 1)}
+        recovered = np.minimum(ratio(taken, crossing_flux(rose, normal), 0.0), 1)
+        return {"rose": rose, "recovered": recovered, **_mean_power(segments, seas)}
 
-    def mean_power(_: Array, seas: SeaStates) -> Statistics:
-        return {"power": seas.blend(seas.mean_power(seas.of_nodes(seas.offshore.nodes.month_weights_in_a_year)))}
-
-    found = reduce(_up_wave(front, points), reduction, run.part(0, 0.7)) | reduce(points, mean_power, run.part(0.7, 1))
+    found = reduce(_up_wave(front, points), reduction, run.part(0, 0.7))
+    here = reduce(points, _mean_power, run.part(0.7, 1))
+    # What breaks on the way to the line does not cross it.
+    crossing = found["rose"] * front.facing * np.minimum(ratio(here["unbroken"], found["unbroken"], 1.0), 1)[:, None]
+    # No more crosses than is there. In the surf the line's own power is the surer of the two, and else the crossing.
+    power = np.fmax(here["power"], crossing.sum(axis=1) * (here["unbroken"] > _CLEAR_OF_THE_SURF))
+    crossing *= np.minimum(ratio(power, crossing.sum(axis=1), 1.0), 1)[:, None]
     twh = front.length * TWH_PER_KW
 
     def energies(first: Array) -> Statistics:
-        shoreward = twh * (found["rose"] * front.facing * first).sum(axis=1)
+        shoreward = twh * (crossing * first).sum(axis=1)
         shoreward *= 1 if points.climate.has_directions else np.nan
         return {
-            "energy_twh": twh * found["power"],
+            "energy_twh": twh * power,
             "shoreward_twh": shoreward,
             "recoverable_twh": shoreward * found["recovered"],
         }
 
     return energies(share), energies(joint)
+
+
+def _mean_power(_: Array, seas: SeaStates) -> Statistics:
+    """Over a year, in kW/m; and the share of the flux that breaking has left."""
+    weights = seas.of_nodes(seas.offshore.nodes.month_weights_in_a_year)
+    return {"power": seas.blend(seas.mean_power(weights)), "unbroken": 1 - seas.blend(seas.share_broken(weights))}
 
 
 def _state_assumptions(segments: Any, depths: tuple[float, ...], row: DeviceRow, run: Run) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Array
 from ...caveats import COMMON, Caveat, Rank
 from ...climate.reader import Climate
+from ...errors import DailyRecordError
 from ...physics.overtopping import STEEPEST_DIKE, WIDEST_ATTACK
 from ...run import Run
 from .device import CAPPED, FACES_AWAY, LOW_STEEPNESS, NO_DEPTH, STEEP_RAMP, STEEP_SEABED, SUBMERGED, Device
@@ -54,7 +55,14 @@ def state_assumptions(
         f"{device.title}: yield is given for every depth, but it stands in {limits.min_depth:g} to "
         f"{limits.max_depth:g} m."
     )
-    run.note(f"A day gives access if Hm0 stays below {access_height:g} m throughout.")
+    if np.isfinite(bands["access"]).any():
+        run.note(f"A day gives access if Hm0 stays below {access_height:g} m throughout.")
+    elif known.any():
+        run.warn(
+            Rank.RECORD,
+            "One value a day does not tell the calm days, so access is left empty.",
+            DailyRecordError.advice,
+        )
     if device.FIXED_CREST:
         run.note("The low and high figures are the ends of Goda's band of uncertainty, with the crests kept.")
     if tide[known].any():

@@ -11,7 +11,7 @@ from ...climate.reader import Climate
 from ...errors import FileError, PartYearError, ShortRecordError
 from ...physics.constants import HOURS_PER_YEAR
 from ...run import Run
-from ...seasons import MONTH_DAYS, calendar_month, name_months
+from ...seasons import MONTH_DAYS, calendar_month, covered_months, name_months
 from ..tides import default_tides
 from .methods import AUTO_YEARS, METHODS, NEARLY, VARIABLES
 from .peaks import peak_factor
@@ -20,8 +20,8 @@ from .seasons import survey
 # The share of a year's storminess that may lie in months which the record never has.
 _MOST_UNSEEN = 0.25
 # Tropical cyclones come in a calm season, so the months beside it tell nothing of them.
-_CYCLONE_LATITUDES = 5, 40
-_NORTHERN_CYCLONES, _SOUTHERN_CYCLONES = (4, 5, 6, 7, 8, 9, 10), (10, 11, 0, 1, 2, 3)
+# The basins: their months, their latitudes, and their western longitude and width in degrees.
+_CYCLONES = (((4, 5, 6, 7, 8, 9, 10), (5, 40), 45, 295), ((10, 11, 0, 1, 2, 3), (-40, -5), 30, 210))
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Plan:
     years: float  # with data, at the best-covered nodes
     storminess: Array  # of each calendar month, over the map
     tp_over_te: float
-    missing_months: Array  # the calendar months that no node has
+    missing_months: Array  # the calendar months that no node has, or only for a few days
     iced_nodes: int
     peak_factor: float  # restores what the steps miss
 
@@ -63,10 +63,10 @@ def make_plan(
         cure = "Choose another variable, or make the climate from wave files that hold them"
         raise FileError(climate.path, f"it has no {VARIABLES[variable]}", cure)
     years = float(found.hours.sum() / HOURS_PER_YEAR)
-    method = _method_for(climate, method, variable, years)
-    missing = np.flatnonzero(np.bincount(calendar_month(climate.months), found.hours, 12) == 0)
-    _check_seasons(climate, cells, missing, found.storminess)
     factor = 1.0 if step_maxima else peak_factor(climate)
+    method = _method_for(climate, method, variable, years)
+    missing = np.flatnonzero(~covered_months(np.bincount(calendar_month(climate.months), found.hours, 12)))
+    _check_seasons(climate, cells, missing, found.storminess)
     levels = np.broadcast_to(np.float32(water_level or 0), climate.grid.size)
     if water_level is None and variable == "hm0" and np.isfinite(climate.seabed.depth.ravel()[cells]).any():
         levels = default_tides(climate, cells, "WATER_LEVEL", run).high_water + np.float32(rise)
@@ -84,10 +84,10 @@ def _check_seasons(climate: Climate, cells: Array, missing: Array, storminess: A
     if by_month[missing].sum() > _MOST_UNSEEN * by_month.sum():
         cure = "Use a record of whole years. If ice covers the sea then, keep those steps in the files, empty"
         raise PartYearError(climate.path, f"{cause}, which may well bring the storms", cure)
-    latitudes = climate.node_positions[1][np.unique(climate.node_weights[cells].indices)]
-    for season, poleward in ((_NORTHERN_CYCLONES, latitudes), (_SOUTHERN_CYCLONES, -latitudes)):
-        if np.isin(missing, season).any() and (np.digitize(poleward, _CYCLONE_LATITUDES) == 1).any():
-            cause += ", when tropical cyclones may come at this latitude"
+    lon, lat = (values[np.unique(climate.node_weights[cells].indices)] for values in climate.node_positions)
+    for season, (south, north), west, width in _CYCLONES:
+        if np.isin(missing, season).any() and ((south < lat) & (lat < north) & ((lon - west) % 360 < width)).any():
+            cause += ", when tropical cyclones may come to this sea"
             raise PartYearError(climate.path, cause, "Use a record of whole years")
 
 

@@ -102,7 +102,7 @@ def _at_nodes(climate: Climate, variable: str, nodes: Array) -> tuple[Array, Arr
 
 def _iced_hours(hours: Array, nodes: Array, climate: Climate) -> Array:
     """What a node lacks of the record in the months where it often does, as for yields. A whole year is a gap."""
-    expected = np.where(with_ends(whole_years(hours)), hours, climate.hours_expected(nodes, hours))
+    expected = np.where(with_ends(whole_years(hours == 0)), hours, climate.hours_expected(nodes, hours))
     has, could_have = (_by_calendar_month(values, climate.months) for values in (hours, expected))
     return (expected - hours) * (has < LEAST_PRESENCE * could_have)[:, calendar_month(climate.months)]
 

@@ -47,7 +47,8 @@ class Scoring:
             if name != "cost" and criterion.band in facts and not np.isnan(facts[criterion.band]).all()
         }
         scores["cost"] = self._cost_points(facts["lcoe"]).astype(np.float32)
-        if lacking := [name for name in CRITERIA if name not in scores and self.weights[name]]:
+        # No layer gives the calm days, and the yield has said why it lacks them.
+        if lacking := [name for name in CRITERIA if name not in (*scores, "access") and self.weights[name]]:
             run.warn(
                 Rank.DEFAULTS,
                 f"These criteria have no data, and are left out of the score: {', '.join(lacking)}.",

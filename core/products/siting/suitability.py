@@ -113,7 +113,7 @@ def _facts(
         run.warn(
             Rank.RECORD,
             "There is no map of extreme waves, so survival is not checked.",
-            "Give EXTREMES, from a record that is long enough.",
+            "Give EXTREMES. They need three whole years or more, in hourly to six-hourly steps.",
         )
     if settings.seabed:
         facts["seabed"] = settings.seabed.scores(grid, wet, run)
