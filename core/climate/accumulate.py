@@ -28,7 +28,7 @@ from .table import BinTable, BinTables
 from .writer import ClimateWriter
 
 # As many as keep the work in the processor's cache.
-_STATES_AT_ONCE, _NODES_AT_ONCE, _STEPS_IN_THE_CACHE = 260_000, 256, 512
+_STATES_AT_ONCE, _NODES_AT_ONCE, _STEPS_IN_THE_CACHE = 130_000, 256, 512
 _NODES_WITH_SYSTEMS = 32
 _READING_SHARE = 0.55  # of the time
 
