@@ -137,7 +137,7 @@ def test_workers_give_the_local_maps_even_if_one_is_killed(cluster, monkeypatch)
     sea = write_waves(times, hs=hs[:, None, None] * np.linspace(1, 2, 12).reshape(3, 4), t0m1=te, dir=direction)
     stored = climate(sea, write_seabed(beach(30, 30)), NEARSHORE="refraction")
     monkeypatch.setattr("waveatlas.core.nearshore.points._POINTS_IN_A_BLOCK", 60)
-    monkeypatch.setattr("waveatlas.core.products.extremes.levels._CELLS_AT_ONCE", 16)
+    monkeypatch.setattr("waveatlas.core.products.extremes.levels._CELLS_AT_ONCE", 15)  # a batch is one block everywhere
 
     def done():
         return sum(cluster.client.run(lambda dask_worker: dask_worker.state.executed_count).values())
