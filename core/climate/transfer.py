@@ -14,7 +14,6 @@ from ..physics.directions import (
     mean_and_spread,
     resultant,
     sector_fractions,
-    turned,
 )
 from ..physics.spectra import PERIODS
 
@@ -74,10 +73,6 @@ class Transfer:
             for values in (self.gain, self.moment)
         )
         return Transfer(gain, moment)
-
-    def turned(self, north: Array) -> Transfer:
-        """By sectors of true north, where the grid's north has these true bearings [place], in degrees."""
-        return Transfer(turned(self.gain, north), turned(self.moment, north))
 
     def beyond(self, earlier: Transfer) -> Transfer:
         """What remains of this transfer for waves that have been through the earlier one, on their way to a node.

@@ -23,6 +23,29 @@ _of_maps: WeakKeyDictionary[Climate, dict[bytes, Approach]] = WeakKeyDictionary(
 _KEPT_CELLS = 30_000  # 140 MB
 
 
+class Interpolation:
+    """From the tables of the mesh's `cells` to points with some weights [point, cell of the map], by true north."""
+
+    def __init__(self, climate: Climate, weights: csr_matrix) -> None:
+        self._climate, weights = climate, weights @ climate.mesh.weights
+        self.cells, columns = np.unique(weights.indices, return_inverse=True)
+        shape, up = (weights.shape[0], len(self.cells)), climate.grid.steps[1].ravel()[self.cells]
+        self._weights = csr_matrix((weights.data, columns, weights.indptr), shape, np.float32)
+        self._north = np.degrees(np.arctan2(up.real, up.imag))
+
+    def __call__(self, values: Array) -> Array:
+        """[point, ..., sector] from [cell, ..., sector]."""
+        return (self._weights @ turned(values, self._north).reshape(len(values), -1)).reshape(-1, *values.shape[1:])
+
+    def gain(self) -> Array:
+        """That of the `transfer` alone."""
+        return self(self._climate.at_cells("transfer_amplitude", self.cells, 1) ** 2)
+
+    def transfer(self) -> Transfer:
+        stored = self._climate.transfer_at(self.cells)
+        return Transfer(self(stored.gain), self(stored.moment))
+
+
 @dataclass(frozen=True)
 class Approach:
     depth: Array  # [point] m: that of the cells that the tables were solved for
@@ -33,20 +56,13 @@ class Approach:
     @classmethod
     def at(cls, climate: Climate, weights: csr_matrix, water_level: Array, run: Run) -> Approach:
         """For points with these weights [point, cell of the map], and a water level [point] in m."""
-        depth, weights = weights @ climate.working_depth.ravel(), weights @ climate.mesh.weights
-        cells, columns = np.unique(weights.indices, return_inverse=True)
-        weights = csr_matrix((weights.data, columns, weights.indptr), (weights.shape[0], len(cells)), np.float32)
-        up = climate.grid.steps[1].ravel()[cells]
-        north = np.degrees(np.arctan2(up.real, up.imag))
-
-        def at_points(values: Array) -> Array:
-            return (weights @ turned(values, north).reshape(len(cells), -1)).reshape(-1, *values.shape[1:])
-
+        depth, at_points = weights @ climate.working_depth.ravel(), Interpolation(climate, weights)
+        cells = at_points.cells
         saturation = _at_level(at_points(_saturation_roots(climate, cells, run) ** 2), water_level) ** 2
         fetch = None
         if climate.has("transfer_fetch"):
             fetch = at_points(climate.at_cells("transfer_fetch", cells) ** (2 * FETCH_EXPONENT))
-        return cls(depth, climate.transfer_at(cells).turned(north).mixed(weights), saturation, fetch)
+        return cls(depth, at_points.transfer(), saturation, fetch)
 
     @classmethod
     def of_map(cls, climate: Climate, weights: csr_matrix, water_level: Array, run: Run) -> Approach:

@@ -7,14 +7,14 @@ for the sweeps. The balance is linear, so they carry that deficit alone, and con
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..arrays import Array
 from ..physics.directions import SECTORS
-from .sweeps import Diagonal, Medium, Sweep, solve_directions
+from .sweeps import Diagonal, Medium, Sweep, factorised, substitute
 
 _ACROSS = (np.arange(15) + 0.5) / 15 - 0.5  # where rays meet an obstacle, in its widths
 # Each sector in two, by quadrant. Along an axis of the grid, a narrow shadow would stay a streak.
@@ -77,13 +77,17 @@ def solve_deficit(medium: Medium, cells: Array, sinks: Array, check: Callable[[]
     own: Array = halves.reshape(len(halves), *_DIRECTIONS.shape, -1).transpose(1, 2, 0, 3)
     turned = np.zeros((4, 2, *shape), np.float32)
 
-    def step(items: Diagonal, beside: Array, above: Array) -> Array:
+    def factors(items: Diagonal) -> Sequence[Array]:
+        leaving = items.across + items.down + items.clockwise + items.anticlockwise + items.friction
+        return factorised(leaving, items.clockwise, items.anticlockwise, items.solved)
+
+    def step(items: Diagonal, beside: Array, above: Array, pivots: Array, *handed_on: Array) -> Array:
         check()
         cells, clockwise, anticlockwise = items.cells, items.clockwise, items.anticlockwise
         flux = beside[:, 0] * items.across + above[:, 0] * items.down + own[quadrant][:, slot[cells]]
         flux[[0, -1]] += turned[quadrant][:, cells]
-        leaving = items.across + items.down + clockwise + anticlockwise + items.friction
-        solve_directions(flux, leaving, clockwise, anticlockwise, items.solved)
+        flux *= pivots
+        substitute(flux, *handed_on)
         turned[quadrant - 1, 1, cells] += flux[0] * anticlockwise[0]
         turned[(quadrant + 1) % 4, 0, cells] += flux[-1] * clockwise[-1]
         deficit[cells] += flux.sum(axis=0)
@@ -95,6 +99,8 @@ def solve_deficit(medium: Medium, cells: Array, sinks: Array, check: Callable[[]
             break
         quadrant = int(waiting.sum(axis=1).argmax())
         sweep = Sweep(medium, [quadrant], _DIRECTIONS[0])
-        sweep.march(np.zeros((_DIRECTIONS.shape[1], 1, len(sweep.edges), shape[1])), step, waiting[quadrant] > 0)
+        sweep.march(
+            np.zeros((_DIRECTIONS.shape[1], 1, len(sweep.edges), shape[1])), step, waiting[quadrant] > 0, factors
+        )
         own[quadrant] = turned[quadrant] = 0
     return np.pad(deficit, ((0, 1), (0, 0)))[domain.unknown]

@@ -12,11 +12,11 @@ import waveatlas
 from waveatlas.core.climate.nodes import NodeClimates
 from waveatlas.core.climate.reader import open_climate
 from waveatlas.core.climate.states import States
-from waveatlas.core.climate.transfer import Transfer
 from waveatlas.core.errors import CancelledError
 from waveatlas.core.nearshore.offshore import Offshore
 from waveatlas.core.nearshore.points import Points
 from waveatlas.core.nearshore.reduction import reduce
+from waveatlas.core.physics.directions import turned
 from waveatlas.core.products.devices.catalogue import builtin_devices
 from waveatlas.core.products.devices.yields import Conditions, yields_at
 from waveatlas.core.products.power import power_map, power_statistics
@@ -132,6 +132,6 @@ def test_a_cancel_is_heard_in_the_middle_of_a_map(stored):
 def test_sectors_turn_by_each_points_own_north():
     gain = np.zeros((3, 1, 36), np.float32)
     gain[:, 0, 0] = 1
-    moved = Transfer(gain, gain).turned(np.array([2.5, -12.5, 170])).gain[:, 0]
+    moved = turned(gain, np.array([2.5, -12.5, 170]))[:, 0]
     assert [list(np.flatnonzero(row)) for row in moved] == [[0, 1], [34, 35], [17]]
     assert [*moved[0, :2], *moved[1, 34:]] == pytest.approx([0.75, 0.25, 0.25, 0.75])
