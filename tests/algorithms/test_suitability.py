@@ -221,7 +221,7 @@ def test_robustness_against_plain_ranks():
     from scipy.stats import rankdata
 
     options = {
-        "YIELD": yields(),
+        "YIELD": yields(times=years(1, 6)),  # daily steps give no access
         "PORTS": write_layer([shapely.Point(at(0, 0))]),
         "SCALE_PORT": "40,0",
         "MAX_DEPTH": 90,
