@@ -17,7 +17,8 @@ from .irregular import Irregular
 from .layouts import Layout
 
 _ROOM_FOR_COPIES = 4e9  # bytes
-_MOST_OPEN = 64  # a file for every step must not use up the process's handles
+_MOST_OPEN = 160  # a file for every step must not use up the process's handles, of which macOS gives 256
+_MOST_UNREAD = 128  # of those. Opening a file again takes as long as reading a million values
 _IDLE_TURNS = 4  # threads take turns, and none must close what another is about to read again
 
 
@@ -34,6 +35,7 @@ class Workspace(ExitStack):
         self._copies: dict[File, tuple[Path, int]] = {}
         self._open: dict[File, tuple[Any, ExitStack]] = {}
         self._readers: Counter[File] = Counter()
+        self._unread: set[File] = set()  # open for their headers, and with empty caches
         self._turn = 0
         self._last_used: dict[File, int] = {}
         self._lock = threading.RLock()
@@ -94,6 +96,8 @@ class Workspace(ExitStack):
             closer = ExitStack()
             opened = open_cf(file.path if file.path.is_dir() else self.plain(file), file)
             self._open[file] = closer.enter_context(opened), closer
+            if len(self._unread) < _MOST_UNREAD and not file.is_packed:
+                self._unread.add(file)
         self._last_used[file] = self._turn
         return self._open[file][0]
 
@@ -103,6 +107,7 @@ class Workspace(ExitStack):
         with self._lock:
             dataset = self.dataset(file)
             self._readers[file] += 1
+            self._unread.discard(file)
         try:
             yield dataset
         finally:
@@ -118,14 +123,15 @@ class Workspace(ExitStack):
         return self._irregular
 
     def close_idle(self) -> None:
-        """Close what has not been asked for since some calls ago."""
+        """Close what has been read, but not since some calls ago."""
         with self._lock:
             self._turn += 1
-            for file in list(self._open):
+            for file in self._open.keys() - self._unread:
                 if self._turn - self._last_used[file] > _IDLE_TURNS and not self._readers[file]:
                     self._close(file)
 
     def _close(self, file: File) -> None:
+        self._unread.discard(file)
         self._open.pop(file)[1].close()
 
     def _make_room(self) -> None:
