@@ -42,9 +42,14 @@ class MonthlyBins:
 
 
 class NodeClimates:
-    def __init__(self, climate: Climate, numbers: Array, own: Kept | None = None) -> None:
-        """`numbers` are the nodes' indices in the file, rising. A part shares its whole's `own` results."""
-        self.climate, self.numbers = climate, numbers
+    def __init__(
+        self, climate: Climate, numbers: Array, check: Callable[[], None] = lambda: None, own: Kept | None = None
+    ) -> None:
+        """`numbers` are the nodes' indices in the file, rising. `check` raises if the user has cancelled.
+
+        A part shares its whole's `own` results.
+        """
+        self.climate, self.numbers, self._check = climate, numbers, check
         self.depth = climate.node_depth[numbers]
         self.group_speeds = group_speed(PERIODS, self.depth[:, None]).astype(np.float32)  # [node, period] m/s
         self.is_refracted = climate.feeds_refraction[numbers]  # [node] whether its waves are, anywhere
@@ -131,7 +136,8 @@ class NodeClimates:
         """Something of each node, worked out for a few at a time on several threads, unless the climate has kept it."""
 
         def of_part(numbers: Array) -> Sequence[OfNode]:
-            return work_out(self if len(numbers) == len(self) else NodeClimates(self.climate, numbers, self._own))
+            self._check()
+            return work_out(self if len(numbers) == len(self) else NodeClimates(self.climate, numbers, own=self._own))
 
         def of_missing(numbers: Array) -> list[OfNode]:
             parts = [numbers[part] for part in batches(len(numbers), _NODES_IN_A_PART)]

@@ -32,7 +32,7 @@ from .links import Links
 from .offshore import Offshore
 from .points import Points
 
-_VALUES_IN_A_BATCH = 160_000  # of an array [point, node, state]: few enough for the processor's cache
+_VALUES_IN_A_BATCH = 300_000  # of an array [point, node, state]: few enough for the processor's cache
 # Water that no wave reaches keeps this share of the flux, so that it still has a period.
 _DARKEST = np.float32(1e-10)
 _TINY = np.float32(1e-12)
@@ -65,7 +65,7 @@ def transform(
         weights, approach = block.node_weights, None
         numbers, columns = np.unique(weights.indices, return_inverse=True)
         if source is None or not np.array_equal(source.nodes.numbers, numbers):
-            source = offshore(NodeClimates(points.climate, numbers))
+            source = offshore(NodeClimates(points.climate, numbers, run.check))
         run.check()
         if points.is_refracted[indices[0]]:
             find = Approach.of_map if points.mesh else Approach.at

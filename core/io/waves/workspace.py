@@ -96,7 +96,7 @@ class Workspace(ExitStack):
             closer = ExitStack()
             opened = open_cf(file.path if file.path.is_dir() else self.plain(file), file)
             self._open[file] = closer.enter_context(opened), closer
-            if len(self._unread) < _MOST_UNREAD and not file.is_packed:
+            if len(self._unread) < _MOST_UNREAD and file.path.is_file() and not file.is_packed:
                 self._unread.add(file)
         self._last_used[file] = self._turn
         return self._open[file][0]

@@ -48,7 +48,7 @@ def _offshore_flux(points: Points, run: Run) -> Iterator[tuple[Array, Array, Int
         run.check()
         block = points[indices]
         numbers = np.unique(block.node_weights.indices)
-        nodes = NodeClimates(climate, numbers)
+        nodes = NodeClimates(climate, numbers, run.check)
         flux = np.einsum("nm,nmps->nps", nodes.month_weights(), nodes.monthly_flux).astype(np.float32)
         mixed = block.node_weights[:, numbers] @ flux.reshape(len(numbers), -1)
         tables = Interpolation(climate, block.cells) if block.is_refracted.any() else None

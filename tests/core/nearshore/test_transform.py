@@ -117,7 +117,9 @@ def test_the_offshore_flux_is_the_records(stored):
     assert flux.max() == pytest.approx(plain, rel=1e-3)
 
 
-def test_a_cancel_is_heard_in_the_middle_of_a_map(stored):
+def test_a_cancel_is_heard_in_the_middle_of_a_map(stored, monkeypatch):
+    monkeypatch.setattr("waveatlas.core.nearshore.transform._VALUES_IN_A_BATCH", 50_000)
+
     class Impatient(Silence):
         asked = 0
 
@@ -127,6 +129,14 @@ def test_a_cancel_is_heard_in_the_middle_of_a_map(stored):
 
     with pytest.raises(CancelledError):
         power_map(stored, WHOLE_YEAR, Run(Impatient()))
+
+
+def test_a_cancel_is_heard_while_the_nodes_are_clustered(stored):
+    def cancelled():
+        raise CancelledError
+
+    with pytest.raises(CancelledError):
+        Offshore.of_climate(NodeClimates(stored, np.arange(4), cancelled), count=7)
 
 
 def test_sectors_turn_by_each_points_own_north():

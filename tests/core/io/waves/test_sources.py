@@ -2,7 +2,9 @@
 
 import shutil
 from pathlib import Path
+from types import SimpleNamespace
 
+import netCDF4
 import numpy as np
 import pytest
 from producers import ndbc_meteorological, write
@@ -111,3 +113,24 @@ def test_files_in_real_layouts(data, name, variables, count, power, others):
 def test_ecmwfs_spectra_in_grib_are_named(data):
     with pytest.raises(WaveAtlasError, match="Download them as NetCDF"):
         read_waves(data / "misread/spectra.grib")
+
+
+@pytest.mark.parametrize("files", [8, 20])
+def test_files_are_opened_once_as_far_as_the_handles_go(files, monkeypatch):
+    monkeypatch.setattr("waveatlas.core.io.waves.workspace._MOST_OPEN", 12)
+    monkeypatch.setattr("waveatlas.core.io.waves.workspace._MOST_UNREAD", 8)
+    times, heights = steps(count=2 * files), np.linspace(1, 3, 2 * files)
+    for first in range(0, len(times), 2):
+        save(waves(times[first : first + 2], hs=heights[first : first + 2]), f"in/{first}.nc")
+    opened, most_open = [], []
+
+    def watched(*arguments, open_it=netCDF4.Dataset):
+        opened.append(open_it(*arguments))
+        most_open.append(sum(dataset.isopen() for dataset in opened))
+        return opened[-1]
+
+    monkeypatch.setattr("waveatlas.core.io.netcdf.netCDF4", SimpleNamespace(Dataset=watched))
+    assert read_waves("in").hm0.values[:, 0, 0] == pytest.approx(heights)
+    assert len(opened) == files or files > 8
+    assert max(most_open) <= 12
+    assert not any(dataset.isopen() for dataset in opened)
