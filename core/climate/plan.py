@@ -147,13 +147,12 @@ class ChunkPlan:
 
 def _joined(labels: Array, most: int, within: slice = slice(0, None)) -> list[slice]:
     """The runs of equal labels, joined into stretches of at most this length where they are shorter."""
-    stretches: list[slice] = []
-    for run in runs(labels[within]):
-        if stretches and run.stop - stretches[-1].start <= most:
-            stretches[-1] = slice(stretches[-1].start, run.stop)
-        else:
-            stretches.append(run)
-    return [_shifted(stretch, within.start) for stretch in stretches]
+    labels, edges = labels[within], [0]
+    ends = np.r_[np.flatnonzero(labels[1:] != labels[:-1]) + 1, len(labels)]
+    while edges[-1] < len(labels):
+        following, beyond = np.searchsorted(ends, [edges[-1], edges[-1] + most], "right")
+        edges.append(int(ends[max(following, beyond - 1)]))
+    return [_shifted(slice(start, stop), within.start) for start, stop in zip(edges, edges[1:])]
 
 
 def _shifted(part: slice, by: int) -> slice:
