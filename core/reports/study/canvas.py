@@ -32,6 +32,7 @@ HALO = [patheffects.withStroke(linewidth=2.2, foreground="white")]
 
 _MOST_PIXELS = 1500
 _WIDTH, _TALLEST = 7.2, 6.2  # inches, of the map within its frame
+_ARROW = ((-9, 1), (3, 1), (2, 4), (9, 0), (2, -4), (3, -1), (-9, -1), (-9, 1))
 _SIDES = ((1, 0), (0, 1), (-1, 0), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 
 
@@ -50,7 +51,8 @@ class Canvas:
         self._figure = Figure(figsize=(width, width * tallness), dpi=72)
         self.axes: Any = self._figure.add_axes((0, 0, 1, 1), facecolor=colours.NO_DATA)
         self.axes.set(xlim=(west, east), ylim=(south, north), autoscale_on=False)
-        self.axes.set_title(findings.record.titled(title), loc="left", weight="bold", size=11, parse_math=False)
+        # With a height of its own, the title is not placed anew round all the ticks at each drawing.
+        self.axes.set_title(findings.record.titled(title), loc="left", y=1, weight="bold", size=11, parse_math=False)
         self.keys: list[Any] = []
         rows, columns = np.rint(grid.position(np.array([west, east]), np.array([north, south]))).astype(int)
         self.window = tuple(slice(max(a - 1, 0), min(b + 2, size)) for (a, b), size in zip((rows, columns), grid.shape))
@@ -144,7 +146,7 @@ class Canvas:
             style = {"color": "white", "edgecolor": colours.ARROW_EDGE, "linewidth": 0.4, "width": 0.03}
             self.axes.quiver(*tails, np.cos(angle), np.sin(angle), scale=5.5, units="inches", pivot="middle", **style)
             self.keys.append(
-                Line2D([], [], ls="", marker="$→$", ms=12, color=colours.ARROW_EDGE, label=overlays.ARROWS)
+                Line2D([], [], ls="", marker=_ARROW, ms=12, mew=0, color=colours.ARROW_EDGE, label=overlays.ARROWS)
             )
 
     def png(self) -> bytes:
