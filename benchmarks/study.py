@@ -19,6 +19,7 @@ from scipy import ndimage
 RELEASE = "6d6551f"
 STAGES = ("study", "waveclimate", "powerdensity", "contourenergy", "extremewaves", "deviceyield")
 WHAT_IFS = ("what-if", "what-if of costs")
+ROUNDS = 2  # of each checkout in turn; the quicker counts, since a virtual machine is slowed in spells
 CANTABRIA = DATA / "bathymetry" / "gebco_2020_cantabria.nc"
 
 
@@ -77,15 +78,19 @@ def timed(package: Path, waves: Path, bathymetry: Path, *stages: str) -> dict[st
     """In a process of its own."""
     with tempfile.TemporaryDirectory(dir=KEPT) as scratch:
         command = [sys.executable, Path(__file__).with_name("stages.py"), package, waves, bathymetry, *stages]
-        return json.loads(subprocess.check_output(command, cwd=scratch))
+        done = subprocess.run(command, cwd=scratch, capture_output=True, text=True, check=False)
+    if done.returncode:
+        sys.exit(done.stderr)  # else it has only the studies' warnings
+    return json.loads(done.stdout)
 
 
 def beside_the_release() -> None:
     print("| case | stage | seconds | CPU seconds | the release's seconds | CPU seconds | times as fast |")
     print("|---|---|---|---|---|---|---|")
     for case, inputs in (("Cantabria", (station(), CANTABRIA)), ("Madagascar", coarse_grid()), ("Europe", wide_grid())):
-        ours = timed(ROOT / ".run" / "plugins", *inputs, *STAGES, *WHAT_IFS)["seconds"]
-        theirs = timed(release(), *inputs, *STAGES)["seconds"]
+        work = (ROOT / ".run" / "plugins", *inputs, *STAGES, *WHAT_IFS), (release(), *inputs, *STAGES)
+        rounds = [[timed(*arguments)["seconds"] for arguments in work] for _ in range(ROUNDS)]
+        ours, theirs = ({stage: min(run[stage] for run in runs) for stage in runs[0]} for runs in zip(*rounds))
         for stage in STAGES:
             times = " | ".join(map(figure, (*ours[stage], *theirs[stage], theirs[stage][0] / ours[stage][0])))
             print(f"| {case} | `{stage}` | {times} |", flush=True)
