@@ -27,7 +27,7 @@ BUOYS = {"46022": ("-124.58,40.75", 631), "46029": ("-124.51,46.14", 135), "4204
 
 
 def known_seas(years: int, truths: list[Any], columns: int, name: str) -> tuple[str, pandas.DataFrame]:
-    """A climate of independent days, whose annual maxima follow one GEV along each row of the map."""
+    """A climate of independent daily maxima, whose annual maxima follow one GEV along each row of the map."""
     times = pandas.date_range("1990-07-01", f"{1990 + years}-06-30")
     random = np.random.default_rng(years)
     rows = [truth.ppf(np.maximum(random.random((len(times), columns)) ** 365.25, 1e-300)) for truth in truths]
@@ -44,7 +44,7 @@ def known() -> None:
     stored, heights = known_seas(30, truths, columns, "known")
     maxima = heights.resample("YS-JUL").max().to_numpy().T
     for method in ("gev", "pot"):
-        result = support.make_map("extremewaves", CLIMATE=stored, METHOD=method)
+        result = support.make_map("extremewaves", CLIMATE=stored, METHOD=method, STEP_MAXIMA=True)
         for row, (shape, truth) in enumerate(zip(SHAPES, truths)):
             cells, level = row * columns + np.arange(compared), truth.isf(0.01)
             peers = [
@@ -62,10 +62,11 @@ def speeds() -> tuple[float, float, float]:
     """The seconds for a cell of 30 years: SciPy's fit, ours with its intervals, and the whole algorithm."""
     stored, heights = known_seas(30, [stats.genextreme(-shape, 8, 1) for shape in SHAPES], 700, "timed")
     maxima = heights.resample("YS-JUL").max().to_numpy().T
+    output = Path("x.tif").absolute()
     return (
         quickest(lambda: [stats.genextreme.fit(row) for row in maxima[::35]]) / len(maxima[::35]),
         quickest(lambda: fit_annual_maxima(maxima, (50, 100))) / len(maxima),
-        quickest(lambda: support.run("extremewaves", CLIMATE=stored, OUTPUT=Path("x.tif").absolute())) / len(maxima),
+        quickest(lambda: support.run("extremewaves", CLIMATE=stored, STEP_MAXIMA=True, OUTPUT=output)) / len(maxima),
     )
 
 
@@ -80,7 +81,7 @@ def scipy_pot(daily: pandas.Series, shape: float) -> float:
 
 def short() -> None:
     truths = [stats.genextreme(-shape, location, 1) for location in (8, 5) for shape in (-0.2, -0.1, 0, 0.1, 0.2)]
-    result = support.make_map("extremewaves", CLIMATE=known_seas(10, truths, 1000, "short")[0])
+    result = support.make_map("extremewaves", CLIMATE=known_seas(10, truths, 1000, "short")[0], STEP_MAXIMA=True)
     levels = np.array([truth.isf(0.01) for truth in truths])[:, None]
     ratios, holds = result.hm0_100 / levels, (result.hm0_100_low < levels) & (levels < result.hm0_100_high)
     print(
