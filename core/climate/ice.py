@@ -47,7 +47,9 @@ def hours_expected(months: Array, hours: Array, record: Array, latitudes: Array)
     if not blank.any():
         return np.broadcast_to(record, hours.shape)
     has = hours @ by_month
-    less_months, less_years = (np.where(with_ends(gaps), hours, record) for gaps in (blank, whole_years(blank)))
+    # A month that the whole record lacks does not end a gap, but a season's record cannot tell a gap from ice.
+    years = blank & whole_years(hours == 0 if np.count_nonzero(record @ by_month) >= 11 else blank)
+    less_months, less_years = (np.where(with_ends(gaps), hours, record) for gaps in (blank, years))
     # Only whole winters with waves show that a sea does not freeze.
     winter = np.isin((np.arange(12) + 6 * (latitudes[:, None] < 0)) % 12, _NORTHERN_WINTER)
     may_freeze = (winter & (has <= LEAST_PRESENCE * (less_years @ by_month))).any(axis=1) & (

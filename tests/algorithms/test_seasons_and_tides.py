@@ -122,6 +122,16 @@ def test_months_that_a_node_has_lost_are_not_taken_for_ice(latitude, gap, is_los
     assert gapped / whole == pytest.approx(1 if is_lost else 1 - gap.mean(), rel=0.005)
 
 
+@pytest.mark.parametrize("lacking", [(TIMES.year == 2002) & (TIMES.month == 9), TIMES.month == 8])
+def test_a_nodes_lost_years_are_no_ice_though_the_record_lacks_a_month_of_them(lacking):
+    times = TIMES[~lacking]
+    lost = (times >= "2002-01-01") & (times < "2003-07-01")
+    heights = np.stack([np.full(len(times), 2.0), np.where(lost, np.nan, 2)], axis=1)[:, None]
+    stored = climate(write_waves(times, hs=heights, lon=[0.0, 1.0], lat=[45.0], dpt=30))
+    whole, gapped = make_map("deviceyield", CLIMATE=stored, DEVICE="owc").mean_power[0]
+    assert gapped == pytest.approx(whole, rel=1e-3)
+
+
 @pytest.mark.parametrize("months", [(1, 2, 3), (6, 7, 8, 9, 10)])
 def test_ice_stays_ice_in_a_record_of_some_months(months):
     times = TIMES[TIMES.month.isin(months)]
