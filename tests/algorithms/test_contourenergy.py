@@ -4,6 +4,7 @@ from pathlib import Path
 import geopandas
 import numpy as np
 import pytest
+import rasterio
 import reference
 import shapely
 from pyproj import Geod
@@ -13,6 +14,7 @@ from support import (
     Log,
     beach,
     climate,
+    make_map,
     random_seas,
     refusal,
     run,
@@ -203,6 +205,17 @@ def test_the_shoreward_energy_of_a_real_coast_does_not_depend_on_the_cells(data)
     fine, coarse = (totals(climate(waves, seabed, CELL_SIZE=size, **how), DEPTHS="20,50,200") for size in (None, 2000))
     for name in ("shoreward_twh", "recoverable_twh"):
         assert coarse[name].tolist() == pytest.approx(fine[name].tolist(), rel=0.03)
+
+
+def test_short_lines_on_a_real_coast_have_the_power_of_the_map(data):
+    waves = write_waves(lon=[-3.5], lat=[43.95], hs=1.5, t0m1=10, dir=310, spr=25)
+    stored = climate(waves, data / "bathymetry/gebco_2020_cantabria.nc", CELL_SIZE=2000, NEARSHORE="refraction")
+    mapped = make_map("powerdensity", CLIMATE=stored)
+    rows, columns = np.nonzero((mapped.depth > 8) & (mapped.depth < 40) & (mapped.power > 0))
+    with rasterio.open(mapped.path) as raster:
+        ends = [np.transpose(raster.transform @ (columns + along, rows + 0.5)) for along in (0.49, 0.51)]
+        lines = write_layer(shapely.linestrings(np.stack(ends, axis=1)), raster.crs)
+    assert totals(stored, LINES=lines).power[:-1].tolist() == pytest.approx(mapped.power[rows, columns], rel=0.02)
 
 
 def test_in_the_surf_no_more_crosses_than_is_there():

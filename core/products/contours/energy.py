@@ -210,16 +210,16 @@ def _energies(
     here = reduce(points, _mean_power, run.part(0.7, 1))
     # What breaks on the way to the line does not cross it.
     crossing = found["rose"] * front.facing * np.minimum(ratio(here["unbroken"], found["unbroken"], 1.0), 1)[:, None]
-    # No more crosses than is there. In the surf the line's own power is the surer of the two, and else the crossing.
-    power = np.fmax(here["power"], crossing.sum(axis=1) * (here["unbroken"] > _CLEAR_OF_THE_SURF))
-    crossing *= np.minimum(ratio(power, crossing.sum(axis=1), 1.0), 1)[:, None]
+    # In the surf no more crosses than is there. Elsewhere a coarse cell's power is the less sure of the two.
+    most = np.where(here["unbroken"] > _CLEAR_OF_THE_SURF, np.inf, here["power"])
+    crossing *= np.minimum(ratio(most, crossing.sum(axis=1), 1.0), 1)[:, None]
     twh = front.length * TWH_PER_KW
 
     def energies(first: Array) -> Statistics:
         shoreward = twh * (crossing * first).sum(axis=1)
         shoreward *= 1 if points.climate.has_directions else np.nan
         return {
-            "energy_twh": twh * power,
+            "energy_twh": twh * here["power"],
             "shoreward_twh": shoreward,
             "recoverable_twh": shoreward * found["recovered"],
         }
