@@ -15,7 +15,7 @@ from ..geo.mesh import BlockMesh
 from ..geo.sampling import bilinear, has_weights, normalised
 
 # The transfer of so many points takes 30 MB, and the sea states of so many nodes about as much.
-_POINTS_IN_A_BLOCK, _NODES_IN_A_BLOCK = 8192, 512
+_POINTS_IN_A_BLOCK, _NODES_IN_A_BLOCK = 8192, 256
 
 
 @dataclass(frozen=True)

@@ -17,9 +17,9 @@ from .irregular import Irregular
 from .layouts import Layout
 
 _ROOM_FOR_COPIES = 4e9  # bytes
-_MOST_OPEN = 160  # a file for every step must not use up the process's handles, of which macOS gives 256
-_MOST_UNREAD = 128  # of those. Opening a file again takes as long as reading a million values
+_MOST_OPEN = 64  # a file for every step must not use up the process's handles, of which macOS gives 256
 _IDLE_TURNS = 4  # threads take turns, and none must close what another is about to read again
+_held_handles = threading.Semaphore(128)  # besides those, for all the workspaces
 
 
 class Workspace(ExitStack):
@@ -35,7 +35,7 @@ class Workspace(ExitStack):
         self._copies: dict[File, tuple[Path, int]] = {}
         self._open: dict[File, tuple[Any, ExitStack]] = {}
         self._readers: Counter[File] = Counter()
-        self._unread: set[File] = set()  # open for their headers, and with empty caches
+        self._held: set[File] = set()
         self._turn = 0
         self._last_used: dict[File, int] = {}
         self._lock = threading.RLock()
@@ -91,15 +91,20 @@ class Workspace(ExitStack):
     def dataset(self, file: File) -> Any:
         """The Dataset of a NetCDF file or a Zarr store. It stays open, with its caches, until it is idle."""
         if file not in self._open:
-            if len(self._open) >= _MOST_OPEN:
-                self._close(next(other for other in self._open if not self._readers[other]))
+            if len(self._open) - len(self._held) >= _MOST_OPEN:
+                self._close(next(self._closable()))
             closer = ExitStack()
             opened = open_cf(file.path if file.path.is_dir() else self.plain(file), file)
             self._open[file] = closer.enter_context(opened), closer
-            if len(self._unread) < _MOST_UNREAD and file.path.is_file() and not file.is_packed:
-                self._unread.add(file)
         self._last_used[file] = self._turn
         return self._open[file][0]
+
+    def hold(self, file: File) -> None:
+        """Keep an open file open until it is first read. Opening it again costs as much as a million values."""
+        # A packed file is open as a temporary copy, and on Windows so may be one with a name beyond ASCII.
+        is_itself = file.path.is_file() and not file.is_packed and str(file.path.absolute()).isascii()
+        if is_itself and file in self._open and file not in self._held and _held_handles.acquire(blocking=False):
+            self._held.add(file)
 
     @contextmanager
     def using(self, file: File) -> Iterator[Any]:
@@ -107,7 +112,7 @@ class Workspace(ExitStack):
         with self._lock:
             dataset = self.dataset(file)
             self._readers[file] += 1
-            self._unread.discard(file)
+            self._let_go(file)
         try:
             yield dataset
         finally:
@@ -123,15 +128,23 @@ class Workspace(ExitStack):
         return self._irregular
 
     def close_idle(self) -> None:
-        """Close what has been read, but not since some calls ago."""
+        """Close what has not been asked for since some calls ago."""
         with self._lock:
             self._turn += 1
-            for file in self._open.keys() - self._unread:
-                if self._turn - self._last_used[file] > _IDLE_TURNS and not self._readers[file]:
+            for file in list(self._closable()):
+                if self._turn - self._last_used[file] > _IDLE_TURNS:
                     self._close(file)
 
+    def _closable(self) -> Iterator[File]:
+        return (file for file in self._open if file not in self._held and not self._readers[file])
+
+    def _let_go(self, file: File) -> None:
+        if file in self._held:
+            self._held.remove(file)
+            _held_handles.release()
+
     def _close(self, file: File) -> None:
-        self._unread.discard(file)
+        self._let_go(file)
         self._open.pop(file)[1].close()
 
     def _make_room(self) -> None:

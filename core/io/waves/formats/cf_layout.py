@@ -74,6 +74,8 @@ class CfFile:
             layout, row, column = _layout(self.dataset, variable, self.file, along)
             axes = (along, None, None) if isinstance(layout, Station) else (along, row, column)
             layout = self._workspace.shared(layout)
+            if isinstance(layout, Regular):  # the library's cache would keep another grid's coordinates
+                self._workspace.hold(self.file)
             frames = [] if across else [Frame(*axes, (), layout, times, lead)]
             for name in map(str, across):
                 for index in range(time.sizes[name]):

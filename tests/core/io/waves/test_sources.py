@@ -1,6 +1,7 @@
 """Folders and archives as people hold them, and files in the layouts of real producers."""
 
 import shutil
+import threading
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -117,8 +118,8 @@ def test_ecmwfs_spectra_in_grib_are_named(data):
 
 @pytest.mark.parametrize("files", [8, 20])
 def test_files_are_opened_once_as_far_as_the_handles_go(files, monkeypatch):
-    monkeypatch.setattr("waveatlas.core.io.waves.workspace._MOST_OPEN", 12)
-    monkeypatch.setattr("waveatlas.core.io.waves.workspace._MOST_UNREAD", 8)
+    monkeypatch.setattr("waveatlas.core.io.waves.workspace._MOST_OPEN", 8)
+    monkeypatch.setattr("waveatlas.core.io.waves.workspace._held_handles", handles := threading.Semaphore(8))
     times, heights = steps(count=2 * files), np.linspace(1, 3, 2 * files)
     for first in range(0, len(times), 2):
         save(waves(times[first : first + 2], hs=heights[first : first + 2]), f"in/{first}.nc")
@@ -132,5 +133,6 @@ def test_files_are_opened_once_as_far_as_the_handles_go(files, monkeypatch):
     monkeypatch.setattr("waveatlas.core.io.netcdf.netCDF4", SimpleNamespace(Dataset=watched))
     assert read_waves("in").hm0.values[:, 0, 0] == pytest.approx(heights)
     assert len(opened) == files or files > 8
-    assert max(most_open) <= 12
+    assert max(most_open) <= 16
+    assert all(handles.acquire(blocking=False) for _ in range(8))
     assert not any(dataset.isopen() for dataset in opened)
