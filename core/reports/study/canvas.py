@@ -32,7 +32,7 @@ HALO = [patheffects.withStroke(linewidth=2.2, foreground="white")]
 
 _MOST_PIXELS = 1500
 _WIDTH, _TALLEST = 7.2, 6.2  # inches, of the map within its frame
-_ARROW = ((-9, 1), (3, 1), (2, 4), (9, 0), (2, -4), (3, -1), (-9, -1), (-9, 1))
+_ARROW = [(-9, 1), (3, 1), (2, 4), (9, 0), (2, -4), (3, -1), (-9, -1), (-9, 1)]
 _SIDES = ((1, 0), (0, 1), (-1, 0), (0, -1), (1, 1), (-1, 1), (1, -1), (-1, -1))
 
 
