@@ -102,7 +102,7 @@ class Workspace(ExitStack):
     def hold(self, file: File) -> None:
         """Keep an open file open until it is first read. Opening it again costs as much as a million values."""
         # A packed file is open as a temporary copy, and on Windows so may be one with a name beyond ASCII.
-        is_itself = file.path.is_file() and not file.is_packed and str(file.path.absolute()).isascii()
+        is_itself = file.path.is_file() and file not in self._copies and str(file.path.absolute()).isascii()
         if is_itself and file in self._open and file not in self._held and _held_handles.acquire(blocking=False):
             self._held.add(file)
 
