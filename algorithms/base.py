@@ -61,8 +61,10 @@ def explaining_failures() -> Iterator[None]:
     """What the machine lacks becomes an error for users, too. BLAS keeps to one thread meanwhile."""
     try:
         with needing_libraries():
+            from ..core.memory import reuse_freed_memory
             from ..core.threads import one_blas_thread
 
+            reuse_freed_memory()
             with one_blas_thread():
                 yield
     except MemoryError:

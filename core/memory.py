@@ -1,4 +1,4 @@
-"""How much memory this process may use."""
+"""How much memory this process may use, and using it again."""
 
 from __future__ import annotations
 
@@ -9,7 +9,10 @@ from collections.abc import Iterator
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 _ASSUMED = 8e9  # bytes, where the system does not tell
+_LARGEST_ON_THE_HEAP = 32_000_000  # bytes; glibc's limit
 _PROCESS, _GROUPS = Path("/proc/self"), Path("/sys/fs/cgroup")
 
 
@@ -18,6 +21,14 @@ def memory_limit() -> float:
     if sys.platform == "win32":
         return _ASSUMED
     return min(os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE"), *_process_limits(), *_group_limits())
+
+
+def reuse_freed_memory() -> None:
+    """Have glibc keep freed arrays for the next ones, and not fetch new pages from the system for each.
+
+    It sets its thresholds by the largest block that has been freed (mallopt(3)). This one is never touched.
+    """
+    np.empty(_LARGEST_ON_THE_HEAP, np.uint8)
 
 
 def _process_limits() -> Iterator[float]:

@@ -22,13 +22,15 @@ from .bins import Bins, system_terms, tabulate
 from .blocks import PACKED_VALUES, WIND_COMPONENTS, BlockReader, Piece, quantities, unpack, unpack_with_gaps
 from .layout import STORM_SECTORS
 from .plan import ChunkPlan, TimeWindow
-from .series import SeriesBuilder
+from .series import Digest, SeriesBuilder
 from .states import BINS, ENERGY, ENERGY_TE, FLAT_CALM, HEIGHT, HOURS, bin_of, monthly_terms, sector_of, sum_by
 from .table import BinTable, BinTables
 from .writer import ClimateWriter
 
 # As many as keep the work in the processor's cache.
-_STATES_AT_ONCE, _NODES_AT_ONCE, _STEPS_IN_THE_CACHE = 130_000, 256, 512
+_STATES_AT_ONCE, _NODES_AT_ONCE = 130_000, 256
+# What they are reduced to is finished for several such groups: threads wait for each other at every small operation.
+_GROUPS_AT_ONCE = 6
 _NODES_WITH_SYSTEMS = 32
 _READING_SHARE = 0.55  # of the time
 
@@ -120,19 +122,25 @@ class _Accumulator:
 
         packed, tables, hours = self._gathered(batch, pieces), [], np.zeros((12, count))
         rows_so_far = len(so_far.states.columns["month_share"]) // count if so_far else 0
-        for group in batches(count, min(_STATES_AT_ONCE // max(_size(steps), rows_so_far), _NODES_AT_ONCE)):
-            check()
-            wet = np.flatnonzero(packed[0, group].any(axis=1))
-            own = dict(
-                zip(self._quantities, packed[:, group] if len(wet) == _size(group) else packed[:, group][:, wet])
-            )
-            totals = np.zeros((_size(group), 12, 2))
-            key, terms, totals[wet] = self._terms(own, self._hours[steps], series, group.start + wet)
-            before = so_far.states.of_nodes(group).bins if so_far else None
-            bins = tabulate(key + BINS * wet[:, None], month, terms, totals, before)
-            tables.append(BinTable.of(bins))
+        groups = list(batches(count, min(_STATES_AT_ONCE // max(_size(steps), rows_so_far), _NODES_AT_ONCE)))
+        for several in batches(len(groups), _GROUPS_AT_ONCE):
+            found, digests = [], []
+            for group in groups[several]:
+                check()
+                wet = np.flatnonzero(packed[0, group].max(axis=1))
+                own = packed[:, group] if len(wet) == _size(group) else packed[:, group][:, wet]
+                key, terms, digest = self._terms(dict(zip(self._quantities, own)), steps, series, group.start + wet)
+                totals = np.zeros((_size(group), 12, 2))
+                if digest:
+                    digests.append(digest)
+                    totals[wet] = series.totals(digest)
+                before = so_far.states.of_nodes(group).bins if so_far else None
+                found.append(tabulate(key + BINS * wet[:, None], month, terms, totals, before))
+            if digests:
+                series.add(digests, dict(zip(self._quantities, packed)))
+            tables.append(BinTable.of(bins := Bins.joined(found)))
             if batch.window.is_last:
-                hours[:, group] = _hours_at_sea(bins)
+                hours[:, groups[several][0].start : group.stop] = _hours_at_sea(bins)
 
         systems = _system_table(batch, pieces, so_far, check) if self._has_parts else None
         whole = BinTables(BinTable.joined(tables), systems)
@@ -145,26 +153,25 @@ class _Accumulator:
         first = batch.window.steps.start
         packed = np.empty((len(self._quantities), _size(batch.nodes), _size(batch.window.steps)), np.uint16)
         for piece in pieces:
-            into, nodes = packed[..., piece.steps.start - first :], piece.numbers - batch.nodes.start
-            for steps in batches(_size(piece.steps), _STEPS_IN_THE_CACHE):
-                into[:, nodes, steps] = piece.packed[:, steps].swapaxes(1, 2)
+            steps = slice(piece.steps.start - first, piece.steps.stop - first)
+            packed[:, piece.numbers - batch.nodes.start, steps] = piece.packed
         return packed
 
     def _terms(
-        self, packed: dict[str, Array], hours: Array, series: SeriesBuilder, nodes: Array
-    ) -> tuple[Array, list[Array], Array]:
-        """Fill the series. Return each sea state's bin, the terms of the bins' sums, and the totals of `Bins`."""
+        self, packed: dict[str, Array], steps: slice, series: SeriesBuilder, nodes: Array
+    ) -> tuple[Array, list[Array], Digest | None]:
+        """Each sea state's bin, the terms of the bins' sums, and what the series need if there are any nodes."""
         lookup, direction = _lookup(), packed["direction"].astype(np.intp)
         bins = looked_up(lookup["direction"], direction)
         for name in ("hm0", "te"):
             bins += looked_up(lookup[name], packed[name])
         hm0, te = unpack("hm0", packed["hm0"]).clip(np.float32(FLAT_CALM), np.inf), unpack("te", packed["te"])
-        hours = (packed["hm0"] > 0) * hours
+        hours = (packed["hm0"] > 0) * self._hours[steps]
         monthly = monthly_terms(hm0, te, hours)
         height, energy, flux = (monthly[f"month_{name}"] for name in ("hm0", "hm0_squared", "hm0_squared_te"))
         directed = energy * (resultant(unpack("spread", packed["spread"])) if "spread" in packed else self._resultant)
-        east, north = (directed * looked_up(lookup[part], direction) for part in ("east", "north"))
-        terms = [hours, height, energy, flux, flux * te, east, north]
+        vector = looked_up(lookup["vector"], direction)
+        terms = [hours, height, energy, flux, flux * te, directed * vector.imag, directed * vector.real]
         if "width" in packed:
             monthly["month_width"] = hours * unpack("width", packed["width"])
         if "tp" in packed:
@@ -173,10 +180,9 @@ class _Accumulator:
         if "wind_east" in packed:
             terms += _wind_terms(packed, hours)
         if not len(nodes):
-            return bins, terms, np.zeros((0, 12, 2))
-        sums = series.add_means(nodes, hours, monthly)
-        series.add_peaks(nodes, packed, looked_up(lookup["sector"], direction), flux)
-        return bins, terms, np.stack([sums["month_hm0_squared"], sums["month_hm0_squared_te"]], axis=-1)
+            return bins, terms, None
+        sector = looked_up(lookup["sector"], direction)
+        return bins, terms, series.digest(nodes, packed["hm0"], sector, {"month_hours": hours, **monthly})
 
 
 def _wind_terms(packed: dict[str, Array], hours: Array) -> list[Array]:
@@ -216,7 +222,7 @@ def _size(part: slice) -> int:
 
 @cache
 def _lookup() -> dict[str, Array]:
-    """What each packed value adds to the bin's number; and a direction's storm sector and unit vector."""
+    """What each packed value adds to the bin's number; and a direction's storm sector and north + i·east."""
     packed, none = np.arange(PACKED_VALUES), np.zeros(1)
     hm0, te, direction = (unpack_with_gaps(name, packed) for name in ("hm0", "te", "direction"))
     angle = np.radians(direction)
@@ -225,6 +231,5 @@ def _lookup() -> dict[str, Array]:
         "te": bin_of(none, np.nan_to_num(te), none),
         "direction": bin_of(none, none, direction),
         "sector": sector_of(direction, STORM_SECTORS),
-        "east": np.nan_to_num(np.sin(angle)),
-        "north": np.nan_to_num(np.cos(angle)),
+        "vector": np.nan_to_num(np.cos(angle) + 1j * np.sin(angle)),
     }

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -30,6 +31,14 @@ class Bins:
     energy: Array  # m²·h
     turn: Array  # of the month's direction from the bin's, in degrees clockwise
     totals: Array  # [node, month, (ENERGY, ENERGY_TE)] over all the bins
+
+    @classmethod
+    def joined(cls, parts: Sequence[Bins]) -> Bins:
+        """Those of successive nodes as one."""
+        whole = {field.name: [getattr(part, field.name) for part in parts] for field in fields(cls)}
+        for name, sizes in (("key", [BINS * len(part.totals) for part in parts]), ("owner", map(len, whole["key"]))):
+            whole[name] = [values + start for values, start in zip(whole[name], accumulate(sizes, initial=0))]
+        return cls(**{name: np.concatenate(arrays, int(name == "sums")) for name, arrays in whole.items()})
 
     @cached_property
     def node(self) -> Array:
@@ -99,10 +108,9 @@ def tabulate(key: Array, month: Array, terms: Sequence[Array], totals: Array, ba
 
 def _turns(monthly: dict[int, Array], sums: Array, owner: Array) -> Array:
     """Of each month's direction from its bin's, in degrees. Within a bin, two terms give the arctangent to 0.02°."""
-    east, north = monthly[ENERGY_EAST], monthly[ENERGY_NORTH]
-    bins_east, bins_north = looked_up(sums[ENERGY_EAST], owner), looked_up(sums[ENERGY_NORTH], owner)
-    tangent = ratio(east * bins_north - north * bins_east, east * bins_east + north * bins_north, 0.0)
-    tangent = np.clip(tangent.astype(np.float32), -1, 1)
+    east, north = (monthly[row].astype(np.float32) for row in (ENERGY_EAST, ENERGY_NORTH))
+    bins_east, bins_north = (looked_up(sums[row].astype(np.float32), owner) for row in (ENERGY_EAST, ENERGY_NORTH))
+    tangent = np.clip(ratio(east * bins_north - north * bins_east, east * bins_east + north * bins_north, 0.0), -1, 1)
     return tangent * (180 / np.pi - 60 / np.pi * tangent**2)
 
 

@@ -6,6 +6,7 @@ Between the stages, sea states are packed into 16-bit integers, of which zero me
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -19,7 +20,7 @@ from ..seasons import calendar_month
 from .bins import pooled_systems
 from .plan import Block
 
-_SPEEDS_AT_ONCE = 4_000_000
+_SPEEDS_AT_ONCE, _STEPS_IN_THE_CACHE = 4_000_000, 512
 # In m, s and degrees. Each divides the step in which WAVEWATCH III packs the quantity, so its values lose nothing.
 _RESOLUTION = {"hm0": 0.001, "te": 0.001, "direction": 0.01, "spread": 0.01, "tp": 0.002, "width": 0.0001}
 WIND_COMPONENTS = ("wind_east", "wind_north")
@@ -57,7 +58,7 @@ class Piece:
 
     numbers: Array  # of the nodes
     steps: slice
-    packed: Array  # [quantity, step, node]
+    packed: Array  # [quantity, node, step]
     speeds: dict[str, tuple[Array, Array]]  # days, and the highest of each [day, node]
     systems: list[tuple[int, Systems]]  # each with its calendar month
 
@@ -96,7 +97,7 @@ class BlockReader:
         edges = np.searchsorted(block.numbers, [batch.start for batch in node_batches] + [node_batches[-1].stop])
         columns = {batch: slice(*edges[batch : batch + 2]) for batch in np.flatnonzero(np.diff(edges)).tolist()}
         packed = {
-            batch: np.empty((len(self._quantities), block.steps.stop - first, own.stop - own.start), np.uint16)
+            batch: np.empty((len(self._quantities), own.stop - own.start, block.steps.stop - first), np.uint16)
             for batch, own in columns.items()
         }
         wind_speeds = []
@@ -109,8 +110,8 @@ class BlockReader:
                 wind_speeds.append(np.sqrt(wind["wind_east"] ** 2 + wind["wind_north"] ** 2))
             for index, name in enumerate(self._quantities):
                 values = pack(name, wind[name] if name in wind else self._values(name, states))
-                for batch, own in columns.items():
-                    packed[batch][index, steps.start - first : steps.stop - first] = values[:, own]
+                for (batch, own), part in product(columns.items(), batches(len(values), _STEPS_IN_THE_CACHE)):
+                    packed[batch][index, :, steps.start - first :][:, part] = values[part, own].T
             if states.systems:
                 month = int(calendar_month(states.times[0]))
                 systems.append((month, pooled_systems(states.systems, block.numbers, check)))

@@ -21,7 +21,7 @@ from ..seas.reader import SeaStateReader
 from .layout import NODES_IN_A_CHUNK
 
 # In sea states. A read fits the processor's cache, and a small strip the memory.
-_READ, _LONGEST_READ, _BLOCK = 500_000, 4_000_000, 2_000_000
+_READ, _LONGEST_READ, _BLOCK = 1_000_000, 4_000_000, 2_000_000
 _NODE_BATCH, _STRIP, _WINDOW = 4_000_000, 32_000_000, 200_000_000
 # Each window ends in merging its tables with the earlier ones, which costs as much as a few thousand steps.
 _FEWEST_STEPS, _MOST_STEPS = 8192, 32768
@@ -66,9 +66,9 @@ class ChunkPlan:
         """`base_steps` counts those of a base climate, whose tables each node batch must hold too."""
         self._times, self._nodes, self._base_steps = seas.record.times, nodes, min(base_steps, _MOST_STEPS)
         self._weight = _WEIGHT_OF_PARTS if seas.has.parts else 1
-        files, self._chunks, chunk = seas.record.storage()
+        self._files, self._chunks, chunk = seas.record.storage()
         self._months = self._times.astype("datetime64[M]").astype(np.int64)
-        self._breaks = files // _FILES_IN_A_READ
+        self._breaks = self._files // _FILES_IN_A_READ
         if seas.has.parts or seas.spectral.calibration:
             self._breaks = self._breaks + self._months
         self._chunk_steps = max(run.stop - run.start for run in runs(self._chunks))
@@ -116,7 +116,7 @@ class ChunkPlan:
         states = max(_BLOCK // self._weight, (strip.stop - strip.start) * (steps.stop - steps.start) // _MOST_TASKS)
         tiles = list(self._tiles(strip, min(states // self._chunk_steps, self._most_nodes)))
         size = max(tile.size for tile, _ in tiles)
-        spans = _joined(self._chunks, states // size, steps)
+        spans = self._as_stored(states // size, steps)
         edges = np.array([*self._times[[span.start for span in spans]], window.days[-1] + np.timedelta64(1, "D")])
         edges[0] = window.days[0]
         return [
@@ -140,9 +140,13 @@ class ChunkPlan:
         return [
             _shifted(part, chunks.start)
             for unbroken in _joined(self._breaks, 0, span)
-            for chunks in _joined(self._chunks, _READ // weight, unbroken)
+            for chunks in self._as_stored(_READ // weight, unbroken)
             for part in batches(chunks.stop - chunks.start, _LONGEST_READ // weight)
         ]
+
+    def _as_stored(self, most: int, steps: slice) -> list[slice]:
+        """Stretches of at most so many steps: whole files, or else whole chunks. Each visit to a file has its cost."""
+        return [part for files in _joined(self._files, most, steps) for part in _joined(self._chunks, most, files)]
 
 
 def _joined(labels: Array, most: int, within: slice = slice(0, None)) -> list[slice]:

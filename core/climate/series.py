@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
@@ -19,6 +20,17 @@ PEAK_WIND = ("sea_wind", "sea_wind_direction")
 _STEP_BITS = 16  # a month has fewer minutes
 
 
+@dataclass(frozen=True)
+class Digest:
+    """What the series need of some nodes' steps. A rank is a packed height, and below it a countdown of the steps."""
+
+    nodes: Array  # [node] counted from the batch's first
+    sums: dict[str, Array]  # [node, month] over the time, by the name of their mean in the file
+    day_ranks: Array  # [node, day] the highest
+    storm_ranks: Array  # [node, month, sector]
+    flux: Array  # [node, month, sector] ∫Hm0²·Te dt
+
+
 class SeriesBuilder:
     """Fills `values`, the file's packed variables [day or month, ..., node], for a node batch in a time window."""
 
@@ -33,45 +45,55 @@ class SeriesBuilder:
         )
         self._onto_calendar = np.eye(12)[calendar_month(times[self._month_starts])]
         self._month_cells = month * (STORM_SECTORS + 1)
-        self._day_of_month = (days - months).astype(np.int64) + 1
+        self._day_of_month = (days - months).astype(np.int8) + np.int8(1)
         self._month_start_of_day = self._month_starts[month[self._day_starts]]
         # Below the height, so that the greatest of these numbers tells which step was highest, and the first wins.
         self._countdown = (PACKED_VALUES - 1 - (np.arange(len(times)) - self._month_starts[month])).astype(np.uint32)
 
-    def add_means(self, nodes: Array, hours: Array, terms: dict[str, Array]) -> dict[str, Array]:
-        """The monthly means of terms [node, step] that are weighted by the hours, by their names in the file.
+    def digest(self, nodes: Array, hm0: Array, sector: Array, terms: dict[str, Array]) -> Digest:
+        """From arrays [node, step]: packed heights, storm sectors, and the hours and the terms weighted by them.
 
-        Returns their sums [node, calendar month].
+        A sheltered bay's storms need not be a day's highest offshore, so each sector keeps its own.
         """
-        totals = _reduced(np.add, hours, self._month_starts)
-        self._put("month_hours", self._months, nodes, np.where(totals > 0, totals, np.nan))
-        sums = {name: _reduced(np.add, term, self._month_starts) for name, term in terms.items()}
-        for name, values in sums.items():
-            self._put(name, self._months, nodes, ratio(values, totals))
-        return {name: values @ self._onto_calendar for name, values in sums.items()}
-
-    def add_peaks(self, nodes: Array, packed: dict[str, Array], sector: Array, flux: Array) -> None:
-        """Each day's highest sea state, and each month's from each sector, from arrays [node, step].
-
-        A sheltered bay's storms need not be a day's highest offshore.
-        """
-        ranks = packed["hm0"].astype(np.uint32)
+        ranks = hm0.astype(np.uint32)
         ranks <<= _STEP_BITS
         ranks |= self._countdown
-        highest = _reduced(np.maximum, ranks, self._day_starts)
-        self._put_peaks("day", self._days, nodes, packed, highest, self._month_start_of_day)
+        (day_ranks,) = _reduced(np.maximum, [ranks], self._day_starts)
 
         shape = len(nodes), len(self._months), STORM_SECTORS + 1
         cells = self._month_cells + shape[1] * shape[2] * np.arange(len(nodes))[:, None]
         cells += sector
-        highest = np.zeros(np.prod(shape), np.uint32)
-        np.maximum.at(highest, cells.ravel(), ranks.ravel())
-        highest = highest.reshape(shape)[..., :STORM_SECTORS]
-        steps = self._put_peaks("storm", self._months, nodes, packed, highest, self._month_starts[:, None])
-        day = np.where(highest >= PACKED_VALUES, self._day_of_month[steps], np.nan)
-        self._put("storm_day", self._months, nodes, day)
-        flux = np.bincount(cells.ravel(), flux.ravel(), np.prod(shape)).reshape(shape)[..., :STORM_SECTORS]
+        storm_ranks = np.zeros(shape, np.uint32)
+        np.maximum.at(storm_ranks.ravel(), cells.ravel(), ranks.ravel())
+        flux = np.bincount(cells.ravel(), terms["month_hm0_squared_te"].ravel(), storm_ranks.size).reshape(shape)
+        sums = dict(zip(terms, _reduced(np.add, list(terms.values()), self._month_starts)))
+        return Digest(nodes, sums, day_ranks, storm_ranks[..., :STORM_SECTORS], flux[..., :STORM_SECTORS])
+
+    def totals(self, digest: Digest) -> Array:
+        """The `totals` of `Bins`."""
+        energies = (digest.sums[name] for name in ("month_hm0_squared", "month_hm0_squared_te"))
+        return np.stack([values @ self._onto_calendar for values in energies], axis=-1)
+
+    def add(self, digests: list[Digest], packed: dict[str, Array]) -> None:
+        """The monthly means, each day's highest sea state, and each month's from each sector.
+
+        `packed` has the whole batch's quantities [node, step].
+        """
+        nodes, day_ranks, storm_ranks, flux = (
+            np.concatenate([getattr(digest, name) for digest in digests])
+            for name in ("nodes", "day_ranks", "storm_ranks", "flux")
+        )
+        sums = {name: np.concatenate([digest.sums[name] for digest in digests]) for name in digests[0].sums}
+        hours = sums.pop("month_hours")
+        self._put("month_hours", self._months, nodes, np.where(hours > 0, hours, np.nan))
+        for name, values in sums.items():
+            self._put(name, self._months, nodes, ratio(values, hours))
         self._put("month_flux_share", self._months, nodes, ratio(flux, flux.sum(axis=-1, keepdims=True)))
+
+        self._put_peaks("day", self._days, nodes, packed, day_ranks, self._month_start_of_day)
+        steps = self._put_peaks("storm", self._months, nodes, packed, storm_ranks, self._month_starts[:, None])
+        day = np.where(storm_ranks >= PACKED_VALUES, self._day_of_month[steps], ALL_VARIABLES["storm_day"].fill)
+        self._put_packed("storm_day", self._months, nodes, day)
 
     def add_speeds(self, role: str, nodes: Array, days: Array, highest: Array) -> None:
         """`highest` is [day, node]. A day may come again, from the next block."""
@@ -84,7 +106,7 @@ class SeriesBuilder:
     ) -> Array:
         found = ranks >= PACKED_VALUES
         steps = (PACKED_VALUES - 1 - (ranks & (PACKED_VALUES - 1)) + starts) * found
-        places = steps + (np.arange(len(nodes)) * len(self._countdown)).reshape(-1, *[1] * (ranks.ndim - 1))
+        places = steps + (nodes * len(self._countdown)).reshape(-1, *[1] * (ranks.ndim - 1))
 
         names = packed.keys() & {*PEAK_QUANTITIES, *WIND_COMPONENTS}
         peaks = {name: looked_up(packed[name], places) * found for name in names}
@@ -113,10 +135,11 @@ class SeriesBuilder:
         return self.values[name]
 
 
-def _reduced(by: np.ufunc, values: Array, starts: Array) -> Array:
-    """Over the stretches of steps of values [node, step]. Only for a flat array does NumPy let other threads run."""
-    nodes, steps = values.shape
-    return by.reduceat(values.ravel(), (steps * np.arange(nodes)[:, None] + starts).ravel()).reshape(nodes, -1)
+def _reduced(by: np.ufunc, arrays: list[Array], starts: Array) -> list[Array]:
+    """Each [node, step] over the stretches of steps. Only for a flat array does NumPy let other threads run."""
+    nodes, steps = arrays[0].shape
+    flat_starts = (steps * np.arange(nodes)[:, None] + starts).ravel()
+    return [by.reduceat(values.ravel(), flat_starts).reshape(nodes, -1) for values in arrays]
 
 
 @cache

@@ -26,15 +26,18 @@ class BinTable:
     def of(cls, bins: Bins) -> BinTable:
         """The bins' sums as the file's packed columns."""
         node, owner, nodes = bins.node, bins.owner, len(bins.totals)
-        offset = np.sqrt(bins.energy / bins.hours * looked_up(bins.sums[HOURS] / bins.sums[ENERGY], owner)) - 1
+        share, of_energy = (
+            own.astype(np.float32) / looked_up(bins.sums[row].astype(np.float32), owner)
+            for row, own in ((HOURS, bins.hours), (ENERGY, bins.energy))
+        )
         values = {
             "count": np.bincount(node, minlength=nodes),
             "month_count": np.diff(np.searchsorted(owner, np.searchsorted(node, np.arange(nodes + 1)))),
             "bin": bins.key - node * BINS,
             "months": np.bincount(owner, 1 << bins.month, len(node)),
             **{name: column for name, column in vars(States.from_sums(bins.sums)).items() if column is not None},
-            "month_share": np.clip(bins.hours / looked_up(bins.sums[HOURS], owner), SHARE_STEP, 1),
-            "month_hm0": np.clip(offset, -OFFSET_REACH, OFFSET_REACH),
+            "month_share": np.clip(share, SHARE_STEP, 1),
+            "month_hm0": np.clip(np.sqrt(of_energy / share) - 1, -OFFSET_REACH, OFFSET_REACH),
             "month_turn": np.clip(bins.turn, -TURN_REACH, TURN_REACH),
             "total_energy": bins.totals[..., 0],
             "total_energy_te": bins.totals[..., 1],
