@@ -164,9 +164,10 @@ def _sea_graph(sea: Array, top: int, side: int) -> tuple[Array, csr_matrix]:
             found.append(key[np.diff(key, prepend=0) != 0])
     keys = np.sort(np.concatenate(found))
     ends = np.divmod(keys[np.diff(keys, prepend=0) != 0], count + 1)
-    (row, column), (other_row, other_column) = (block[:, end] for end in ends)
-    latitude = 90 - (top // side + np.minimum(row, other_row) + 0.5) * side / CELLS_PER_DEGREE
-    lengths = side * _CELL_KM * np.hypot((other_column - column) * np.cos(np.radians(latitude)), other_row - row)
+    (row, column), (other_row, other_column) = (block.take(end, axis=1) for end in ends)
+    latitude = 90 - (top // side + np.arange(height // side) + 0.5) * side / CELLS_PER_DEGREE
+    across = (other_column - column) * np.cos(np.radians(latitude)).take(np.minimum(row, other_row))
+    lengths = side * _CELL_KM * np.sqrt(across**2 + (other_row - row) ** 2)
     graph = csr_matrix((lengths, ends), shape=(count + 1,) * 2)
     return nodes, graph.maximum(graph.T)
 

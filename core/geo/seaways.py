@@ -22,6 +22,27 @@ def sea_distance(wet: Array, steps: tuple[Array, Array], starts: Array, head_sta
     return dijkstra(_graph(wet, steps, starts, head_starts)[0], indices=wet.size)[:-1].reshape(wet.shape) - 1.0
 
 
+def sea_distances(
+    wet: Array, steps: tuple[Array, Array], windows: list[tuple[slice, slice]], starts: list[tuple[int, int]]
+) -> list[Array]:
+    """`sea_distance` within each of some windows, from its own start, which is a row and a column of the whole grid.
+
+    The windows are laid one below the other, with land between them, so that one search serves all.
+    """
+    if not windows:
+        return []
+    heights, widths = np.transpose([wet[window].shape for window in windows])
+    tops = np.cumsum(heights + 1) - heights - 1
+    places = [np.s_[top : top + height, :width] for top, height, width in zip(tops, heights, widths)]
+    sheets = [np.zeros((tops[-1] + heights[-1], widths.max()), values.dtype) for values in (wet, *steps)]
+    for place, window in zip(places, windows):
+        for sheet, values in zip(sheets, (wet, *steps)):
+            sheet[place] = values[window]
+    row, column = np.subtract(starts, [(rows.start, columns.start) for rows, columns in windows]).T
+    distance = sea_distance(sheets[0], (sheets[1], sheets[2]), (tops + row) * widths.max() + column, np.zeros(len(row)))
+    return [distance[place] for place in places]
+
+
 def sea_routes(wet: Array, steps: tuple[Array, Array], starts: Array, head_starts: Array) -> tuple[Array, Array]:
     """`sea_distance`, and for each cell the index among `starts` of its nearest; −1 where there is no way."""
     graph, used = _graph(wet, steps, starts, head_starts)

@@ -6,6 +6,7 @@ what is lost, or belongs to nodes on land, goes to the nodes that are nearest by
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,11 +14,11 @@ from scipy import ndimage
 from scipy.sparse import csr_matrix, diags
 from scipy.spatial import KDTree
 
-from ..arrays import Array, ratio
+from ..arrays import Array, batches, ratio
 from ..geo.grid import Grid
 from ..geo.sampling import normalised, row_sums
 from ..geo.seabed import Seabed
-from ..geo.seaways import sea_distance
+from ..geo.seaways import sea_distances
 from ..run import Run
 
 # All in node spacings.
@@ -27,6 +28,7 @@ _FURTHEST_ASHORE = 0.35  # a wet node on the bathymetry's land still counts this
 _FURTHEST_OFF_THE_MAP = 1.5
 
 _STAND_INS = 3
+_CELLS_AT_ONCE = 20_000
 
 
 @dataclass(frozen=True)
@@ -55,16 +57,13 @@ def interpolation_weights(nodes: Grid, wet_nodes: Array, seabed: Seabed, run: Ru
     bilinear = _Weights(shape)
     nearest = _Nearest(grid.shape)
     entries = _entries(nodes, wet_nodes, seabed, spacing)
-    for done, entry in enumerate(entries):
+    for done, (entry, near, straight, by_water) in enumerate(_ways(seabed, entries, REACH * unit)):
         run.advance(done / len(entries))
-        near, straight = grid.around(entry.row, entry.column, REACH * unit)
-        no_land = seabed.wet[near].all()
-        by_water = straight if no_land else _by_water(seabed, near, entry)
         row, column = divmod(entry.node, nodes.columns)
         weight = np.maximum(1 - np.abs(node_row[near] - row), 0) * np.maximum(1 - np.abs(node_column[near] - column), 0)
         weight = weight * np.interp((by_water - straight) / unit, [_HARMLESS_DETOUR, _BLOCKING_DETOUR], [1, 0])
         bilinear.add(cell_numbers[near], entry.node, np.where(covered[near], weight, 0))
-        if not (open_sea[entry.node] and no_land):
+        if not (open_sea[entry.node] and by_water is straight):
             distance = (by_water + entry.distance) / unit
             nearest.offer(near, entry.node, np.where(covered[near] & (distance < REACH), distance, np.inf))
 
@@ -160,10 +159,20 @@ def _share_on_land(seabed: Seabed, start: Array, end: Array) -> float:
     return float(np.mean(seabed.depth[row, column] <= 0))
 
 
-def _by_water(seabed: Seabed, near: tuple[slice, slice], entry: _Entry) -> Array:
-    wet, (across, up) = seabed.wet[near], seabed.grid.steps
-    start = np.ravel_multi_index((entry.row - near[0].start, entry.column - near[1].start), wet.shape)
-    return sea_distance(wet, (across[near], up[near]), np.array([start]), np.zeros(1))
+def _ways(
+    seabed: Seabed, entries: list[_Entry], reach: float
+) -> Iterator[tuple[_Entry, tuple[slice, slice], Array, Array]]:
+    """Each entry, the cells within its reach in m, and the distances to them: straight, and by water.
+
+    Where there is no land, those two are one array.
+    """
+    grid = seabed.grid
+    for batch in batches(len(entries), int(_CELLS_AT_ONCE / np.prod(2 * reach / np.array(grid.cell_metres) + 3))):
+        around = [(entry, *grid.around(entry.row, entry.column, reach)) for entry in entries[batch]]
+        coastal = {entry: near for entry, near, _ in around if not seabed.wet[near].all()}
+        starts = [(entry.row, entry.column) for entry in coastal]
+        by_water = dict(zip(coastal, sea_distances(seabed.wet, grid.steps, list(coastal.values()), starts)))
+        yield from ((entry, near, straight, by_water.get(entry, straight)) for entry, near, straight in around)
 
 
 class _Weights:

@@ -19,6 +19,7 @@ from .seasons import survey
 
 # The share of a year's storminess that may lie in months which the record never has.
 _MOST_UNSEEN = 0.25
+_TOO_DEEP_TO_BREAK = 300  # m, for periods up to 30 s
 # Tropical cyclones come in a calm season, so the months beside it tell nothing of them.
 # The basins: their months, their latitudes, and their western longitude and width in degrees.
 _CYCLONES = (((4, 5, 6, 7, 8, 9, 10), (5, 40), 45, 295), ((10, 11, 0, 1, 2, 3), (-40, -5), 30, 210))
@@ -69,11 +70,23 @@ def make_plan(
     _check_seasons(climate, cells, missing, found.storminess)
     levels = np.broadcast_to(np.float32(water_level or 0), climate.grid.size)
     if water_level is None and variable == "hm0" and np.isfinite(climate.seabed.depth.ravel()[cells]).any():
-        levels = default_tides(climate, cells, "WATER_LEVEL", run).high_water + np.float32(rise)
+        levels = _high_water(climate, cells, run) + np.float32(rise)
     tp_over_te = 1 / climate.te_over_tp
     return Plan(
         method, periods, variable, levels, years, found.storminess, tp_over_te, missing, found.iced_nodes, factor
     )
+
+
+def _high_water(climate: Climate, cells: Array, run: Run) -> Array:
+    """[cell of the map] in m. Beside cells where waves may break, the open sea's level does not matter.
+
+    So no gauge is sought for it, or missed: it takes the least of the others' levels.
+    """
+    may_break = climate.is_refracted[cells] | (climate.working_depth.flat[cells] < _TOO_DEEP_TO_BREAK)
+    sought = cells[may_break] if may_break.any() else cells
+    levels = default_tides(climate, sought, "WATER_LEVEL", run).high_water
+    levels[np.setdiff1d(cells, sought)] = levels[sought].min()
+    return levels
 
 
 def _check_seasons(climate: Climate, cells: Array, missing: Array, storminess: Array) -> None:

@@ -81,11 +81,11 @@ class Plot:
         depths = range(1, min(most_rows, 2 * rows + 1) + 1)
         held = [int((filled[depth:] - filled[:-depth]).max()) for depth in depths]
         count = min(count, held[-1])
-        best, chosen = 0.0, usable[:0]
+        best, chosen, by_row = 0.0, usable[:0], np.argsort(row[usable], kind="stable")
         for depth in [depth for depth, most in zip(depths, held) if most >= count > 0][: 1 + _MORE_ROWS_TRIED]:
             kept = np.mean((1 - shading) ** np.arange(depth))
-            for front in np.flatnonzero(filled[depth:] - filled[:-depth] >= count) - rows:
-                band = usable[(row[usable] >= front) & (row[usable] < front + depth)]
+            for front in np.flatnonzero(filled[depth:] - filled[:-depth] >= count):
+                band = usable[np.sort(by_row[filled[front] : filled[front + depth]])]
                 worth, run = _best_run(merit[band], depth * along[band], count)
                 if worth * kept > best:
                     best, chosen = worth * kept, band[run]
