@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csc_array
 
 Array = NDArray[Any]
 
@@ -21,6 +22,15 @@ def ratio(numerator: Array | float, denominator: Array | float, otherwise: float
 def looked_up(table: Array, indices: Array) -> Array:
     """The table's flat values at indices that are all within it. Not checking them nearly halves the time."""
     return table.take(indices, mode="clip")
+
+
+def summed(labels: Array, values: Array, count: int) -> Array:
+    """The sum [label] of the values with each label. These must all be from 0 to under `count`, and are not checked.
+
+    `np.bincount` takes half as long again, and stops the other threads while it checks.
+    """
+    column = values.astype(float, copy=False).ravel(), labels.ravel(), np.array([0, labels.size], labels.dtype)
+    return csc_array(column, (count, 1)) @ np.ones(1)
 
 
 def batches(count: int, size: int) -> Iterator[slice]:

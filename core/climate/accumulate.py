@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, batches, looked_up
+from ..arrays import Array, batches, looked_up, summed
 from ..io.waves.windows import Selection
 from ..parallel.executor import Check, Executor, Parts
 from ..physics.directions import resultant
@@ -212,8 +212,8 @@ def _system_table(batch: _NodeBatch, pieces: list[Piece], so_far: BinTables | No
 def _hours_at_sea(bins: Bins) -> Array:
     """[month, node]. Some files write land as a height of zero."""
     nodes = len(bins.totals)
-    has_waves = np.bincount(bins.node, bins.sums[HEIGHT] > 1.01 * FLAT_CALM * bins.sums[HOURS], nodes) > 0
-    return np.bincount(bins.cell, bins.hours, 12 * nodes).reshape(nodes, 12).T * has_waves
+    has_waves = summed(bins.node, bins.sums[HEIGHT] > 1.01 * FLAT_CALM * bins.sums[HOURS], nodes) > 0
+    return summed(bins.cell, bins.hours, 12 * nodes).reshape(nodes, 12).T * has_waves
 
 
 def _size(part: slice) -> int:

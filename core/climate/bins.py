@@ -9,7 +9,7 @@ from itertools import accumulate
 
 import numpy as np
 
-from ..arrays import Array, batches, looked_up, ratio
+from ..arrays import Array, batches, looked_up, ratio, summed
 from ..seas.states import Systems
 from .states import BINS, ENERGY, ENERGY_EAST, ENERGY_NORTH, HOURS, States, sum_by, sums_of, system_bin_of
 
@@ -51,14 +51,14 @@ class Bins:
         return looked_up(12 * self.node, self.owner) + self.month
 
     @cached_property
-    def vector(self) -> Array:
-        """[2, month's row] ENERGY_EAST and ENERGY_NORTH, which add up exactly to each bin's."""
+    def vector(self) -> tuple[Array, Array]:
+        """[month's row] ENERGY_EAST and ENERGY_NORTH, which add up exactly to each bin's."""
         angle, count = np.radians(self.turn, dtype=np.float32), len(self.key)
         along, across = self.energy * np.cos(angle), self.energy * np.sin(angle)
-        summed = np.bincount(self.owner, along, count) + 1j * np.bincount(self.owner, across, count)
-        onto = (self.sums[ENERGY_NORTH] + 1j * self.sums[ENERGY_EAST]) / summed
-        own = (along + 1j * across) * onto.take(self.owner)
-        return np.stack([own.imag, own.real])
+        whole = summed(self.owner, along, count) + 1j * summed(self.owner, across, count)
+        onto = (self.sums[ENERGY_NORTH] + 1j * self.sums[ENERGY_EAST]) / whole
+        cosine, sine = (looked_up(part, self.owner) for part in (onto.real, onto.imag))
+        return along * sine + across * cosine, along * cosine - across * sine
 
 
 def labelled(space: int, *keys: Array) -> tuple[Array, list[Array]]:
@@ -85,10 +85,10 @@ def tabulate(key: Array, month: Array, terms: Sequence[Array], totals: Array, ba
     cells += month
     base_cells = [others[0][base.owner] * 12 + base.month] if base else []
     rows, (places, *base_places) = labelled(12 * count, cells.ravel(), *base_cells)
-    monthly = {row: np.bincount(places, terms[row].ravel(), len(rows)).astype(float, copy=False) for row in _MONTHLY}
+    monthly = {row: summed(places, terms[row], len(rows)) for row in _MONTHLY}
     sums = np.zeros((max(len(terms), len(base.sums) if base else 0), count))  # only one of the two may have wind
     for row in set(range(len(terms))) - set(_MONTHLY):
-        sums[row] = np.bincount(labels, terms[row].ravel(), count)
+        sums[row] = summed(labels, terms[row], count)
     if base:
         for row, values in zip(_MONTHLY, (base.hours, base.energy, *base.vector)):
             monthly[row][base_places[0]] += values
@@ -99,7 +99,7 @@ def tabulate(key: Array, month: Array, terms: Sequence[Array], totals: Array, ba
         rows, monthly = rows[lasts], {row: values[lasts] for row, values in monthly.items()}
     owner = rows // 12
     for row, values in monthly.items():
-        sums[row] = np.bincount(owner, values, count)
+        sums[row] = summed(owner, values, count)
     month, turn, kept = rows - 12 * owner, _turns(monthly, sums, owner), sums[HOURS] > 0
     if not kept.all():
         keys, sums, owner = keys[kept], sums[:, kept], (np.cumsum(kept) - 1)[owner]

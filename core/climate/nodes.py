@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 from scipy.sparse import csr_matrix
 
-from ..arrays import Array, batches, ratio, runs
+from ..arrays import Array, batches, ratio, runs, summed
 from ..physics.constants import UNIT_WEIGHT
 from ..physics.directions import SECTORS, mean_and_spread, sector_fractions
 from ..physics.dispersion import group_speed
@@ -152,7 +152,7 @@ class NodeClimates:
 
     def _hours(self) -> Array:
         bins = self._table.bins
-        return np.bincount(bins.cell, bins.hours, 12 * len(self)).reshape(-1, 12)
+        return summed(bins.cell, bins.hours, 12 * len(self)).reshape(-1, 12)
 
     def _monthly_flux(self) -> Array:
         cell, energy, te, width, direction, spread = self._wave_systems()
@@ -227,7 +227,7 @@ class NodeClimates:
         terms = [energy, energy_te, bins.vector[0] * scale, bins.vector[1] * scale]
         if self.climate.has_systems and table.states.width is not None:
             terms.append(energy * table.states.width.take(bins.owner))
-        energy, *sums = (np.bincount(labels, term, len(keys)).astype(np.float32) for term in terms)
+        energy, *sums = (summed(labels, term, len(keys)).astype(np.float32) for term in terms)
         te, east, north, *width = (ratio(values, energy, 0.0) for values in sums)
         direction, spread = mean_and_spread(east, north)
         direction[(east == 0) & (north == 0)] = np.nan

@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from ..arrays import Array, looked_up, ratio
+from ..arrays import Array, looked_up, ratio, summed
 from ..seas.wind import speed_and_direction
 from ..seasons import calendar_month
 from .blocks import PACKED_VALUES, WIND_COMPONENTS, unpack_with_gaps
@@ -65,7 +65,7 @@ class SeriesBuilder:
         cells += sector
         storm_ranks = np.zeros(shape, np.uint32)
         np.maximum.at(storm_ranks.ravel(), cells.ravel(), ranks.ravel())
-        flux = np.bincount(cells.ravel(), terms["month_hm0_squared_te"].ravel(), storm_ranks.size).reshape(shape)
+        flux = summed(cells, terms["month_hm0_squared_te"], storm_ranks.size).reshape(shape)
         sums = dict(zip(terms, _reduced(np.add, list(terms.values()), self._month_starts)))
         return Digest(nodes, sums, day_ranks, storm_ranks[..., :STORM_SECTORS], flux[..., :STORM_SECTORS])
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from ..arrays import Array, ratio
+from ..arrays import Array, ratio, summed
 from ..physics.directions import mean_and_spread, resultant
 
 LOWEST_HEIGHT, HEIGHT_BINS, HEIGHT_BINS_PER_OCTAVE = 0.05, 64, 5
@@ -74,7 +74,7 @@ def monthly_terms(hm0: Array, te: Array, weight: Array | float = 1.0) -> dict[st
 
 def sum_by(labels: Array, sums: Array, count: int) -> Array:
     """Pool sums [row, item] into [row, label], for labels [item] below `count`."""
-    return np.stack([np.bincount(labels, row, count) for row in sums])
+    return np.stack([summed(labels, row, count) for row in sums])
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, looked_up, ratio
+from ..arrays import Array, looked_up, ratio, summed
 from .bins import Bins
 from .layout import COLUMNS, OFFSET_REACH, SHARE_STEP, TURN_REACH
 from .states import BINS, ENERGY, ENERGY_TE, ENERGY_TE_SQUARED, HEIGHT, HOURS, WIND_FIELDS, States
@@ -34,7 +34,7 @@ class BinTable:
             "count": np.bincount(node, minlength=nodes),
             "month_count": np.diff(np.searchsorted(owner, np.searchsorted(node, np.arange(nodes + 1)))),
             "bin": bins.key - node * BINS,
-            "months": np.bincount(owner, 1 << bins.month, len(node)),
+            "months": summed(owner, 1 << bins.month, len(node)),
             **{name: column for name, column in vars(States.from_sums(bins.sums)).items() if column is not None},
             "month_share": np.clip(share, SHARE_STEP, 1),
             "month_hm0": np.clip(np.sqrt(of_energy / share) - 1, -OFFSET_REACH, OFFSET_REACH),
@@ -75,7 +75,7 @@ class BinTable:
         owner, totals = cells // 12, np.stack([self._values("total_energy"), self._values("total_energy_te")], axis=-1)
         hours = _scaled(self.columns["month_share"].astype(float), owner, sums[HOURS])
         energy = _scaled(hours * (1 + self._values("month_hm0")) ** 2, owner, sums[ENERGY])
-        key, turn = node * BINS + self.columns["bin"], self._values("month_turn")
+        key, turn = node * BINS + self.columns["bin"], COLUMNS["month_turn"].unpack(self.columns["month_turn"])
         return Bins(key, sums, owner, cells - 12 * owner, hours, energy, turn, totals)
 
     @cached_property
@@ -83,7 +83,7 @@ class BinTable:
         """ENERGY and ENERGY_TE of each month of each bin, which add up exactly to each month's totals."""
         bins = self.bins
         energy = _scaled(bins.energy, bins.cell, bins.totals[..., 0].ravel())
-        return energy, _scaled(energy * self.states.te.take(bins.owner), bins.cell, bins.totals[..., 1].ravel())
+        return energy, _scaled(energy * looked_up(self.states.te, bins.owner), bins.cell, bins.totals[..., 1].ravel())
 
     @cached_property
     def moments(self) -> tuple[Array, Array, Array]:
@@ -105,8 +105,8 @@ class BinTable:
         terms = bins.hours, height, energy, energy_te, squared, *bins.vector
         sums = np.empty(bins.sums.shape)
         for row, term in enumerate(terms):
-            sums[row] = np.bincount(bins.owner, term * weights, count)
-        unexplained = np.maximum(bins.sums[ENERGY_TE_SQUARED] - np.bincount(bins.owner, squared, count), 0)
+            sums[row] = summed(bins.owner, term * weights, count)
+        unexplained = np.maximum(bins.sums[ENERGY_TE_SQUARED] - summed(bins.owner, squared, count), 0)
         sums[ENERGY_TE_SQUARED] += unexplained * sums[ENERGY] / bins.sums[ENERGY]
         sums[len(terms) :] = bins.sums[len(terms) :] * (sums[HOURS] / bins.sums[HOURS])
         return sums
@@ -142,4 +142,6 @@ class BinTables:
 
 def _scaled(values: Array, group: Array, sums: Array) -> Array:
     """So that each group has its sum."""
-    return values * ratio(sums, np.bincount(group, values, len(sums)), 0.0).take(group)
+    factors = looked_up(ratio(sums, summed(group, values, len(sums)), 0.0), group)
+    factors *= values
+    return factors

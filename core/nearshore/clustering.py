@@ -7,10 +7,12 @@ nodes are done at once, and no node's result depends on another's.
 
 from __future__ import annotations
 
+from functools import partial
+
 import numpy as np
 from scipy.sparse import csc_matrix
 
-from ..arrays import Array, ratio
+from ..arrays import Array, looked_up, ratio, summed
 from ..climate.bins import labelled
 from ..climate.states import States
 
@@ -32,8 +34,8 @@ def cluster_labels(node: Array, bins: States, count: int, direction_weight: Arra
     labels, sizes = np.arange(len(node)), np.bincount(node)
     if (many := sizes[node] > count).any():
         energy = bins.hours * bins.hm0**2
-        weight = (1 - _ENERGY_SHARE) * bins.hours / np.bincount(node, bins.hours)[node]
-        weight += _ENERGY_SHARE * energy / np.bincount(node, energy)[node]
+        weight = (1 - _ENERGY_SHARE) * bins.hours / summed(node, bins.hours, len(sizes))[node]
+        weight += _ENERGY_SHARE * energy / summed(node, energy, len(sizes))[node]
         direction = _DIRECTION_SCALE * direction_weight[node] * _off_the_mean(node, bins.direction, weight)
         features = np.stack([_HEIGHT_SCALE * np.log(bins.hm0), _PERIOD_SCALE * np.log(bins.te), direction])
         weight = weight.compress(many) ** _WEIGHT_EXPONENT
@@ -45,11 +47,12 @@ def cluster_labels(node: Array, bins: States, count: int, direction_weight: Arra
 
 def gauss_heights(cluster: Array, bins: States) -> tuple[Array, Array]:
     """Each cluster's lower and higher Hm0, in m."""
-    share = bins.hours / np.bincount(cluster, bins.hours)[cluster]
-    mean = np.bincount(cluster, share * bins.hm0)
+    total = partial(summed, cluster, count=cluster.max() + 1)
+    share = bins.hours / total(bins.hours)[cluster]
+    mean = total(share * bins.hm0)
     offset, within = bins.hm0 - mean[cluster], np.minimum(bins.hm0_std, 0.9 * bins.hm0) ** 2
-    variance = np.bincount(cluster, share * (offset**2 + within))
-    skew = ratio(np.bincount(cluster, share * offset * (offset**2 + 3 * within)), 2 * variance + 1e-12, 0.0)
+    variance = total(share * (offset**2 + within))
+    skew = ratio(total(share * offset * (offset**2 + 3 * within)), 2 * variance + 1e-12, 0.0)
     reach = np.sqrt(variance + skew**2)
     return mean + skew - reach, mean + skew + reach
 
@@ -57,7 +60,7 @@ def gauss_heights(cluster: Array, bins: States) -> tuple[Array, Array]:
 def _off_the_mean(node: Array, direction: Array, weight: Array) -> Array:
     """In radians. The circle is so cut on the side from which the fewest waves come."""
     known, angle = np.isfinite(direction), np.radians(direction, dtype=np.float32)
-    east, north = (np.bincount(node, np.where(known, weight * part(angle), 0)) for part in (np.sin, np.cos))
+    east, north = (summed(node, np.where(known, weight * part(angle), 0), node[-1] + 1) for part in (np.sin, np.cos))
     off = angle + (np.pi - np.arctan2(east, north))[node]
     return np.where(known, off - 2 * np.pi * (off >= 2 * np.pi), _NO_DIRECTION)
 
@@ -94,7 +97,7 @@ def _bisected(sizes: Array, features: Array, weight: Array, count: int) -> Array
         start[split], cut[split] = axis * len(weight), means[axis, node, cluster]
         upper[split] = (count * nodes + used - 1)[node] + np.cumsum(splits, axis=1)[node, cluster]
         labels = pooling.indices.astype(int)
-        moved = np.flatnonzero(features.take(start.take(labels) + bins[:-1]) > cut.take(labels))
+        moved = np.flatnonzero(looked_up(features, looked_up(start, labels) + bins[:-1]) > looked_up(cut, labels))
         pooling.indices[moved] = upper.take(labels.take(moved))
         used += splits.sum(axis=1)
         width = used.max()

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 from scipy.sparse import csc_matrix
 
-from ..arrays import ratio, runs
+from ..arrays import ratio, runs, summed
 from ..climate.kept import OfNode
 from ..climate.nodes import MonthlyBins, NodeClimates
 from ..climate.states import ENERGY, HOURS, States
@@ -25,7 +25,7 @@ def clustered(nodes: NodeClimates, rows: MonthlyBins, months: tuple[int, ...], c
     """For each node, arrays [lower or higher height, cluster, ...]: the fields of `States`, the probabilities
     "by_month", and with refraction the shares of the energy in the "sectors".
     """
-    hours = np.bincount(rows.cell, rows.hours, 12 * len(nodes)).reshape(-1, 12)
+    hours = summed(rows.cell, rows.hours, 12 * len(nodes)).reshape(-1, 12)
     weights = ratio(nodes.month_weights(months), hours, 0.0)
     # A node that lacks all the months keeps states of no probability, which can still be computed with.
     weights[~hours[:, list(months)].any(axis=1)] = 1e-20
@@ -59,7 +59,7 @@ def clustered(nodes: NodeClimates, rows: MonthlyBins, months: tuple[int, ...], c
     of_cluster[cluster], of_bin[used] = node, cluster
     slots = (12 * (of_bin - rows.node)).take(rows.owner) + rows.cell
     time, height = (
-        np.bincount(slots, values, 12 * len(low) + 12)[:-12].reshape(-1, 12) for values in (rows.hours, rows.height)
+        summed(slots, values, 12 * len(low) + 12)[:-12].reshape(-1, 12) for values in (rows.hours, rows.height)
     )
     in_higher = np.where(gap[:, None] > 0, (height - low[:, None] * time) * ratio(1, gap, 0.0)[:, None], time / 2)
     per_hour = ratio(np.isin(WHOLE_YEAR, months), hours, 0.0)[of_cluster]
