@@ -58,7 +58,9 @@ class _LatePresenter:
 
         return layer_style(result)
 
-    def write_project(self, findings: Any, basemap: Any, files: dict[str, Path], project_file: Path) -> None:
+    def write_project(
+        self, findings: Any, basemap: Any, files: dict[str, Path], project_file: Path, check: Any
+    ) -> None:
         from .ui.project import write_project
 
-        write_project(findings, basemap, files, project_file)
+        write_project(findings, basemap, files, project_file, check)

@@ -27,5 +27,10 @@ class Presenter(Protocol):
     def style(self, result: Map | Features) -> LayerStyle: ...
 
     def write_project(
-        self, findings: StudyResults, basemap: list[Features], files: dict[str, Path], project_file: Path
+        self,
+        findings: StudyResults,
+        basemap: list[Features],
+        files: dict[str, Path],
+        project_file: Path,
+        check: Callable[[], None],
     ) -> None: ...

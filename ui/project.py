@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import zipfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -23,17 +23,27 @@ from .layouts.sheets import sheets_of
 from .layouts.view import view_of
 
 
-def write_project(findings: StudyResults, basemap: list[Features], files: dict[str, Path], project_file: Path) -> None:
-    """For the main thread. `files` are the staged outputs. The paths are relative, so the folder can be moved."""
+def write_project(
+    findings: StudyResults,
+    basemap: list[Features],
+    files: dict[str, Path],
+    project_file: Path,
+    check: Callable[[], None],
+) -> None:
+    """For the main thread. `files` are the staged outputs. The paths are relative, so the folder can be moved.
+
+    `check` raises if the user has cancelled.
+    """
     project = qgis.QgsProject()
     try:
-        layers = _fill(project, findings, files, basemap)
+        layers = _fill(project, findings, files, basemap, check)
         sheets = sheets_of(findings, layers)
         for sheet in reversed(sheets):  # the project opens on the first
             _add_theme(project, sheet.name, sheet.layers)
         byline = findings.title + f", by {findings.author}" * bool(findings.author)
         for sheet in sheets:
             add_layout(project, sheet, view_of(findings.seabed.grid, sheet.frame), byline)
+            check()
         if not project.write(str(project_file)) or not zipfile.is_zipfile(project_file):
             raise OSError(project.error() or "QGIS wrote only a part of it")
         _name_finished_files(project_file, files.values())
@@ -55,7 +65,7 @@ def _name_finished_files(project_file: Path, staged: Iterable[Path]) -> None:
 
 
 def _fill(
-    project: Any, findings: StudyResults, files: dict[str, Path], basemap: list[Features]
+    project: Any, findings: StudyResults, files: dict[str, Path], basemap: list[Features], check: Callable[[], None]
 ) -> dict[str, list[Any]]:
     """The layers by product, each after its companion, and `sea`, `land` and `marks`."""
     root, layers = project.layerTreeRoot(), {}
@@ -63,6 +73,7 @@ def _fill(
     def add(layer: Any) -> Any:
         project.addMapLayer(layer, False)
         root.insertLayer(0, layer)
+        check()
         return layer
 
     def add_result(result: Map | Features) -> None:

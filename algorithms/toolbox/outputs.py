@@ -96,7 +96,9 @@ class QgisOutputs(Outputs):
         self._run.check()
         with self.staging.writing(file):
             project_file = self.staging.file(file, keep_ending=True)
-            write = partial(self._algorithm.presenter.write_project, findings, basemap, staged, project_file)
+            write = partial(
+                self._algorithm.presenter.write_project, findings, basemap, staged, project_file, self._run.check
+            )
             self._algorithm.main_thread.call(write, self._run.check)
         self.made(name, file)
         for part in basemap[1:]:

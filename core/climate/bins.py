@@ -53,7 +53,7 @@ class Bins:
     @cached_property
     def vector(self) -> tuple[Array, Array]:
         """[month's row] ENERGY_EAST and ENERGY_NORTH, which add up exactly to each bin's."""
-        angle, count = np.radians(self.turn, dtype=np.float32), len(self.key)
+        angle, count = self.turn * np.float32(np.pi / 180), len(self.key)
         along, across = self.energy * np.cos(angle), self.energy * np.sin(angle)
         whole = summed(self.owner, along, count) + 1j * summed(self.owner, across, count)
         onto = (self.sums[ENERGY_NORTH] + 1j * self.sums[ENERGY_EAST]) / whole

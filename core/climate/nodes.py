@@ -220,7 +220,7 @@ class NodeClimates:
         # The bins that differ only in height follow one another.
         kind = bins.key if self.climate.has_systems else bins.key // HEIGHT_BINS
         kind = np.cumsum(np.r_[0, kind[1:] != kind[:-1]])
-        kind -= kind[np.searchsorted(bins.node, bins.node)]
+        kind -= kind.take(np.searchsorted(bins.node, np.arange(len(self))), mode="clip").take(bins.node)
         kinds = int(kind.max()) + 1
         keys, (labels,) = labelled(12 * len(self) * kinds, bins.cell * kinds + kind.take(bins.owner))
         scale = energy / bins.energy

@@ -166,10 +166,8 @@ class Offshore:
         return by_period * (tilt @ by_sector)
 
     @cached_property
-    def reference_seas(self) -> tuple[Array, Array]:
-        """Each state's weights for those that breaking is solved for: [node, period, direction, state] and
-        [node, height, state].
-        """
+    def reference_seas(self) -> Array:
+        """Each state's weights [node, period, direction, state] for those that breaking is solved for."""
         assert self.sectors is not None
         # The reference seas have a spread of their own.
         direction, spread = self.states.direction, np.sqrt(np.maximum(self.states.spread**2 - SURF_SPREAD**2, 0))
@@ -177,8 +175,14 @@ class Offshore:
         sectors = np.where(np.isnan(direction)[..., None], self.sectors, sectors)
         by_direction = (sectors @ ONTO_SURF_DIRECTIONS).transpose(0, 2, 1)
         by_period = log_weights(self.states.te, SURF_PERIODS).transpose(0, 2, 1)
-        by_height = surf_height_weights(self.deep_height).transpose(0, 2, 1).copy()
-        return by_period[:, :, None] * by_direction[:, None], by_height
+        return by_period[:, :, None] * by_direction[:, None]
+
+    @cached_property
+    def reference_heights(self) -> tuple[Array, Array]:
+        """[node, 2, state]: the two of their heights that each state lies between, as indices, and their weights."""
+        by_height = surf_height_weights(self.deep_height).transpose(0, 2, 1)
+        pair = np.minimum((by_height > 0).argmax(axis=1, keepdims=True), by_height.shape[1] - 2) + np.c_[0:2]
+        return pair, np.take_along_axis(by_height, pair, 1)
 
     @cached_property
     def wind(self) -> tuple[Array, Array]:

@@ -169,17 +169,16 @@ class SeaStates:
         """The share of the linear height that breaking leaves: as solved along the way, or by Goda's formula."""
         offshore, hm0 = self.offshore, self.linear_hm0
         if self._approach and self._approach.inverse_saturation.any():
-            (by_kind, by_height), (gain, lost) = offshore.reference_seas, self._reference_losses
+            by_kind, (gain, lost) = offshore.reference_seas, self._reference_losses
+            (pairs, by_height), states = offshore.reference_heights, np.arange(self.shape[2])
             inverse, breaks = np.zeros(self.shape, np.float32), lost.max(axis=(1, 2)) > _NO_LOSS * gain.max(axis=1)
             for node, point, slot in self._links.by_node:
                 own = breaks[point]
                 if len(point := point[own]):
-                    kinds, states = by_kind[node].reshape(-1, self.shape[2]), np.arange(self.shape[2])
-                    # Each state lies between two of the table's heights.
-                    pair = np.minimum((by_height[node] > 0).argmax(axis=0), len(SURF_HEIGHTS) - 2) + np.c_[0:2]
+                    kinds, pair = by_kind[node].reshape(-1, self.shape[2]), pairs[node]
                     at_pair = _product(lost[point], kinds).reshape(len(point), -1).take(pair * len(states) + states, 1)
                     found = _inverse_saturation((gain[point] @ kinds)[:, None], at_pair, _SURF_HEIGHTS[pair, 0])
-                    inverse[point, slot[own]] = np.einsum("phs,hs->ps", found, by_height[node][pair, states])
+                    inverse[point, slot[own]] = np.einsum("phs,hs->ps", found, by_height[node])
             hm0 = hm0 * saturated_share(hm0, inverse)
         te, source_shoaling = self.of_nodes(offshore.states.te), self.of_nodes(offshore.shoaling_survived)
         solved = (
@@ -192,7 +191,7 @@ class SeaStates:
         """Hs⁻² [point, height] at each of `SURF_HEIGHTS`, for a mean of the states with these weights."""
         if not self._approach:
             return np.zeros((self.shape[0], len(SURF_HEIGHTS)), np.float32)
-        (gain, lost), by_kind = self._reference_losses, self.offshore.reference_seas[0]
+        (gain, lost), by_kind = self._reference_losses, self.offshore.reference_seas
         kinds = self._links.product(weights, by_kind.reshape(len(by_kind), -1, self.shape[2]).transpose(0, 2, 1)).sum(1)
         kinds = ratio(kinds, kinds.sum(axis=1, keepdims=True), 1 / kinds.shape[1])[..., None]
         return _inverse_saturation(gain[:, None] @ kinds, lost @ kinds, _SURF_HEIGHTS)[..., 0]

@@ -23,7 +23,7 @@ from .record import StormRecord
 from .seasons import seasons_at
 from .storms import Storms
 
-_NODES_AT_ONCE = 512
+_NODES_AT_ONCE = 1024
 _RANKS_WIDTH = 0.6  # in ln(rank)
 # Both are in the natural logarithm of the gain of the greatest storms over that of common ones.
 _OTHER_STORMS, _MOST_UNLIKE = 0.4, 0.6
