@@ -69,9 +69,9 @@ def labelled(space: int, *keys: Array) -> tuple[Array, list[Array]]:
     occurs = np.zeros(space, bool)
     for part in keys:
         occurs[part] = True
-    found, place = np.flatnonzero(occurs), np.empty(space, np.intp)
+    found, place = np.flatnonzero(occurs), np.empty(space, np.int32)
     place[found] = np.arange(len(found))
-    return found, [looked_up(place, part) for part in keys]
+    return found, [looked_up(place, part).astype(np.intp) for part in keys]
 
 
 def tabulate(key: Array, month: Array, terms: Sequence[Array], totals: Array, base: Bins | None) -> Bins:

@@ -45,11 +45,22 @@ def open_climate(path: Path) -> Iterator[Climate]:
     """The climate of a file, which stays open for the `with` block. Any other file is refused."""
     if not is_netcdf(path):
         raise FileError(path, "it is not a WaveAtlas wave climate", _MAKE_ONE)
-    with open_dataset(path) as dataset:
+    with _opened(path) as dataset:
         with reading(path):
             _check_format(path, dataset)
             climate = Climate(path, dataset)
         yield climate
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    """The tables are not compressed, so the library's cache of 64 MB for each column would only cost memory."""
+    with open_dataset(path) as dataset:
+        with reading(path):
+            for variable in dataset.variables.values():
+                if variable.dimensions and variable.dimensions[0] in TABLE_DIMENSIONS and variable.chunking():
+                    variable.set_var_chunk_cache(_SMALL_CACHE_BYTES)
+        yield dataset
 
 
 def _check_format(path: Path, dataset: Any) -> None:
@@ -104,13 +115,13 @@ class Climate:
     def __setstate__(self, state: dict[str, Any]) -> None:
         """A worker opens the file, and keeps it open for as long as it has the climate."""
         vars(self).update(state)
-        self._dataset = (opened := ExitStack()).enter_context(open_dataset(self._file))
+        self._dataset = (opened := ExitStack()).enter_context(_opened(self._file))
         weakref.finalize(self, opened.close)
 
     @contextmanager
     def reopened(self) -> Iterator[Climate]:
         """Read the same file again after it was closed, keeping what has been worked out for the whole map."""
-        with open_dataset(self.path) as self._dataset:
+        with _opened(self.path) as self._dataset:
             yield self
 
     @cached_property

@@ -11,7 +11,7 @@ from functools import partial
 from pathlib import Path
 from typing import IO, Any
 
-_ROOM_IN_MEMORY = 300_000_000  # bytes
+_ROOM_IN_MEMORY = 450_000_000  # bytes
 _ROOM_IN_A_FILE = 500_000_000  # a file's space comes back only when all its parts are taken
 
 
