@@ -20,7 +20,7 @@ _ACROSS = (np.arange(15) + 0.5) / 15 - 0.5  # where rays meet an obstacle, in it
 # Each sector in two, by quadrant. Along an axis of the grid, a narrow shadow would stay a streak.
 _DIRECTIONS = np.arange(2.5, 360, 5).reshape(4, -1)
 _MOST_SWEEPS = 16
-_NEGLIGIBLE = 5e-3  # of the whole deficit
+_NEGLIGIBLE, _NOTHING = 5e-3, 1e-7  # of the whole deficit: for a sweep, and for a diagonal
 
 
 @dataclass(frozen=True)
@@ -77,30 +77,35 @@ def solve_deficit(medium: Medium, cells: Array, sinks: Array, check: Callable[[]
     own: Array = halves.reshape(len(halves), *_DIRECTIONS.shape, -1).transpose(1, 2, 0, 3)
     turned = np.zeros((4, 2, *shape), np.float32)
 
-    def factors(items: Diagonal) -> Sequence[Array]:
-        leaving = items.across + items.down + items.clockwise + items.anticlockwise + items.friction
-        return factorised(leaving, items.clockwise, items.anticlockwise, items.solved)
-
-    def step(items: Diagonal, beside: Array, above: Array, pivots: Array, *handed_on: Array) -> Array:
+    def prepare(items: Diagonal) -> Sequence[Array]:
         check()
-        cells, clockwise, anticlockwise = items.cells, items.clockwise, items.anticlockwise
-        flux = beside[:, 0] * items.across + above[:, 0] * items.down + own[quadrant][:, slot[cells]]
-        flux[[0, -1]] += turned[quadrant][:, cells]
-        flux *= pivots
+        leaving = items.across + items.down + items.clockwise + items.anticlockwise + items.friction
+        pivots, *handed_on = factorised(leaving, items.clockwise, items.anticlockwise, items.solved)
+        sources = own[quadrant].take(slot[items.cells], axis=1)
+        sources[[0, -1]] += turned[quadrant].take(items.cells, axis=1)
+        return items.across * pivots, items.down * pivots, sources * pivots, front[items.cells, None], *handed_on
+
+    def step(items: Diagonal, beside: Array, above: Array, *prepared: Array) -> Array:
+        across, down, sources, fronts, *handed_on = prepared
+        flux = beside[:, 0] * across + above[:, 0] * down + sources
+        if (flux * fronts).sum() < nothing:  # as beyond the shore that ends a shadow
+            return np.zeros_like(beside)
         substitute(flux, *handed_on)
-        turned[quadrant - 1, 1, cells] += flux[0] * anticlockwise[0]
-        turned[(quadrant + 1) % 4, 0, cells] += flux[-1] * clockwise[-1]
-        deficit[cells] += flux.sum(axis=0)
+        found.append((items.cells, flux[0] * items.anticlockwise[0], flux[-1] * items.clockwise[-1], flux.sum(axis=0)))
         return flux[:, None]
 
+    front, nothing = np.sqrt(area, dtype=np.float32), _NOTHING * sinks.sum()
     for _ in range(_MOST_SWEEPS):
         waiting = (turned.sum(axis=(1, 3)) + own.sum(axis=(1, 3))[:, slot]) * area
         if waiting.sum() <= _NEGLIGIBLE * sinks.sum():
             break
         quadrant = int(waiting.sum(axis=1).argmax())
-        sweep = Sweep(medium, [quadrant], _DIRECTIONS[0])
-        sweep.march(
-            np.zeros((_DIRECTIONS.shape[1], 1, len(sweep.edges), shape[1])), step, waiting[quadrant] > 0, factors
-        )
+        sweep, found = Sweep(medium, [quadrant], _DIRECTIONS[0]), list[tuple[Array, ...]]()
+        inflow = np.zeros((_DIRECTIONS.shape[1], 1, len(sweep.edges), shape[1]))
+        sweep.march(inflow, step, waiting[quadrant] > 0, prepare)
         own[quadrant] = turned[quadrant] = 0
+        if found:
+            cells, *parts = map(np.concatenate, zip(*found))
+            for sums, part in zip((turned[quadrant - 1, 1], turned[(quadrant + 1) % 4, 0], deficit), parts):
+                sums[cells] += part
     return np.pad(deficit, ((0, 1), (0, 0)))[domain.unknown]

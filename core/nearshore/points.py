@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_matrix, identity
@@ -24,6 +25,7 @@ class Points:
     depth: Array  # [point] m
     cells: csr_matrix  # [point, cell of the map] interpolation weights
     mesh: BlockMesh | None = None  # if the points are a whole map: only its centres are computed
+    kept: dict[Hashable, Any] | None = None  # if given, `reduce` keeps their sea states there for its next call
 
     @classmethod
     def of_map(cls, climate: Climate) -> Points:

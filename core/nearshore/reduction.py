@@ -40,7 +40,10 @@ def reduce(
     reductions = [reduction, rider.reduction] if rider else [reduction]
 
     def of_blocks(blocks: Iterable[Array], run: Run) -> list[tuple[Array, list[Statistics]]]:
-        parts = transform(points, run, offshore, water_level, blocks)
+        parts: Iterable[tuple[Array, SeaStates]] = transform(points, run, offshore, water_level, blocks)
+        if points.kept is not None:
+            key = offshore, np.asarray(water_level, float).tobytes()
+            parts = points.kept[key] = points.kept.get(key) or list(parts)
         return list(in_threads(lambda batch: (batch[0], [each(*batch) for each in reductions]), parts))
 
     if points.mesh and (cluster := points.climate.cluster):

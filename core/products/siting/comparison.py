@@ -49,14 +49,14 @@ def compare_devices(
     def by_site(values: Array) -> Array:
         return np.stack([part.mean(axis=0) for part in np.split(values[place].astype(float), ends)])
 
-    points, candidates = Points.of_cells(climate, cells), []
+    points, candidates = replace(Points.of_cells(climate, cells), kept={}), []
     basis = {name: np.array([farm.facts[name].mean() for farm in farms]) for name in BASIS}
     # The costs and limits that the user gave for the first device are not the others'.
     general = replace(settings.costs, device_cost=None, mooring_cost=None, operation_cost=None)
     rivals = SitingSettings(settings.capacity, costs=replace(general, currency=assessment.plant.costs.currency))
     sites = assessment.features.table[: len(farms)]
     extremes, slope = sites["extreme_hm0"].to_numpy(), by_site(np.degrees(np.arctan(climate.seabed.slope.flat[cells])))
-    access = None  # which is the same for all
+    access = None  # which is the same for all, as the sea states are
     for done, device in enumerate(devices):
         # The report lists each device's assumptions; in the log they would bury those of the maps.
         step = run.product(done / len(devices), (done + 1) / len(devices))
