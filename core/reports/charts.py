@@ -4,28 +4,35 @@ from __future__ import annotations
 
 import base64
 import io
+from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.image import imsave
 from matplotlib.text import Text
+from matplotlib.transforms import Bbox
 
 # The page's own blue first. Colour-blind readers can tell them apart.
 COLOURS = ("#14607a", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9")
 INK, GREY, RULE = "#1d2830", "#56646e", "#d5dce0"
 
 _WIDTH = 8.6  # inches: the page's width
-_DOTS_PER_INCH = 130
+DOTS_PER_INCH = 130
+
+Png = Future[bytes]
 
 
 @dataclass(frozen=True)
 class Chart:
-    png: bytes
+    png: Png
     description: str  # for readers who cannot see it
 
     @property
     def address(self) -> str:
-        return f"data:image/png;base64,{base64.b64encode(self.png).decode()}"
+        return f"data:image/png;base64,{base64.b64encode(self.png.result()).decode()}"
 
 
 def new_figure(height: float = 3.2) -> Figure:
@@ -56,6 +63,20 @@ def finish(figure: Figure, description: str) -> Chart:
     for text in figure.findobj(Text):
         if "\\mathdefault" not in text.get_text():  # matplotlib's own labels on a logarithmic axis
             text.set_parse_math(False)  # a file's name may hold dollar signs
-    image = io.BytesIO()
-    figure.savefig(image, format="png", dpi=_DOTS_PER_INCH, metadata={"Software": None})
-    return Chart(image.getvalue(), description)
+    return Chart(png_of(figure), description)
+
+
+def png_of(figure: Figure, box: Bbox | None = None) -> Png:
+    """Of the whole figure, or of a box in inches. It is drawn now, and compressed while the next one is drawn."""
+    canvas = FigureCanvasAgg(figure)
+    figure.savefig(io.BytesIO(), format="rgba", dpi=DOTS_PER_INCH, bbox_inches=box)
+    pixels = np.array(canvas.buffer_rgba())
+
+    def compressed() -> bytes:
+        file = io.BytesIO()
+        imsave(file, pixels, format="png", origin="upper", dpi=DOTS_PER_INCH, metadata={"Software": None})
+        return file.getvalue()
+
+    png = (pool := ThreadPoolExecutor(1)).submit(compressed)
+    pool.shutdown(wait=False)
+    return png

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from typing import Any
 
 import numpy as np
@@ -24,7 +23,7 @@ from ...geo.grid import Bounds, Grid
 from ...geo.longitudes import near
 from ...io.layers import simple_parts
 from .. import colours
-from ..charts import INK
+from ..charts import DOTS_PER_INCH, INK, Png, png_of
 from . import overlays
 from .results import StudyResults
 
@@ -149,7 +148,7 @@ class Canvas:
                 Line2D([], [], ls="", marker=_ARROW, ms=12, mew=0, color=colours.ARROW_EDGE, label=overlays.ARROWS)
             )
 
-    def png(self) -> bytes:
+    def png(self) -> Png:
         """The keys stand below a wide map, and beside a narrow one that has no colour bar."""
         style = {"handles": self.keys, "frameon": False, "fontsize": 8.5, "loc": "upper left", "borderpad": 0}
         if self.keys and self._figure.get_figwidth() < 5.3 and not self.axes.child_axes:
@@ -158,10 +157,9 @@ class Canvas:
             below = self.axes.transAxes + ScaledTranslation(0, -0.35, self._figure.dpi_scale_trans)
             self.axes.legend(bbox_to_anchor=(0, 0), bbox_transform=below, ncol=3, borderaxespad=0, **style)
         # To find the "tight" box, savefig would draw the map twice.
-        self._figure.set_dpi(130)
-        image, box = io.BytesIO(), self._figure.get_tightbbox(FigureCanvasAgg(self._figure).get_renderer()).padded(0.1)
-        self._figure.savefig(image, format="png", dpi=130, bbox_inches=box, metadata={"Software": None})
-        return image.getvalue()
+        self._figure.set_dpi(DOTS_PER_INCH)
+        box = self._figure.get_tightbbox(FigureCanvasAgg(self._figure).get_renderer())
+        return png_of(self._figure, box.padded(0.1))
 
     def _on_paper(self, geometry: Any) -> Bbox:
         """Its box, in points."""
@@ -184,7 +182,9 @@ def _label_axes(axes: Any, grid: Grid, width: float) -> None:
     axes.tick_params(labelsize=8.5)
     for axis, count in ((axes.xaxis, max(int(width), 2)), (axes.yaxis, 6)):
         axis.set_major_locator(MaxNLocator(count, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_label_coords(0.5, 0)  # else even an empty label is placed anew round all the ticks
     if grid.crs.is_geographic:
+        axes.yaxis.set_label_coords(0, 0.5)
         axes.xaxis.set_major_formatter(lambda value, _: degrees(near(value, 0), "WE"))
         axes.yaxis.set_major_formatter(lambda value, _: degrees(value, "SN"))
     else:

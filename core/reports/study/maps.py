@@ -14,6 +14,7 @@ from ...io.outputs.vector import Features
 from ...products.siting import reasons
 from ...quantities import quantity
 from .. import colours
+from ..charts import Png
 from ..legends import OUT_OF_DEPTH, legends_of, shown_cells
 from . import frames, overlays
 from .canvas import HALO, Canvas
@@ -23,7 +24,7 @@ _OUT_OF_DEPTH, _DEPTH_LINES = "#dce8f0", "#56646e"
 _MOST_NAMES = 30  # of ports or zones on a map
 
 
-def band_map(findings: StudyResults, result: Map, name: str = "", frame: Bounds | None = None) -> bytes:
+def band_map(findings: StudyResults, result: Map, name: str = "", frame: Bounds | None = None) -> Png:
     """The main band, unless another is named. The power also shows the way that the waves travel."""
     name = name or result.main_band
     values, described = result.bands[name], quantity(result.product, name)
@@ -41,7 +42,7 @@ def band_map(findings: StudyResults, result: Map, name: str = "", frame: Bounds 
     return canvas.png()
 
 
-def contour_map(findings: StudyResults, lines: Features, totals: Features) -> bytes:
+def contour_map(findings: StudyResults, lines: Features, totals: Features) -> Png:
     canvas, rows = Canvas(findings, "Energy along depth contours"), totals.table.sort_values("depth")
     for row, colour in zip(rows.itertuples(), colours.contour_colours(len(rows))):
         amount = (
@@ -53,7 +54,7 @@ def contour_map(findings: StudyResults, lines: Features, totals: Features) -> by
     return canvas.png()
 
 
-def suitability_map(findings: StudyResults) -> bytes:
+def suitability_map(findings: StudyResults) -> Png:
     canvas = Canvas(findings, f"Suitability: {findings.yields.tags['device']}", frames.usable_frame(findings))
     _scores(canvas, findings)
     sites = findings.sites.table.query("area_km2 > 0")
@@ -69,7 +70,7 @@ def suitability_map(findings: StudyResults) -> bytes:
     return canvas.png()
 
 
-def site_map(findings: StudyResults, place: int) -> bytes:
+def site_map(findings: StudyResults, place: int) -> Png:
     """Of the site at that place in the table."""
     sites, layout = findings.sites.table.query("area_km2 > 0"), findings.farms[place].layout
     canvas = Canvas(findings, f"Site {place + 1} and its farm", frames.site_frame(findings, place), 4.2)
@@ -85,7 +86,7 @@ def site_map(findings: StudyResults, place: int) -> bytes:
     return canvas.png()
 
 
-def shadow_map(findings: StudyResults) -> bytes:
+def shadow_map(findings: StudyResults) -> Png:
     assert findings.farm  # nosec B101
     shadow = findings.farm.shadow
     title = "The farm, and the change in wave height behind it" if shadow else "The farm"
@@ -102,7 +103,7 @@ def shadow_map(findings: StudyResults) -> bytes:
     return canvas.png()
 
 
-def breakwater_map(findings: StudyResults, segments: Features, line: str) -> bytes:
+def breakwater_map(findings: StudyResults, segments: Features, line: str) -> Png:
     """Round one line, with any others that are near."""
     table, name = segments.table, "capacity_factor" if findings.record.months else "energy_per_m"
     own, described = table.geometry[table["line"] == line], quantity("breakwater", name)
@@ -119,7 +120,7 @@ def breakwater_map(findings: StudyResults, segments: Features, line: str) -> byt
     return canvas.png()
 
 
-def zone_map(findings: StudyResults, zones: Features) -> bytes:
+def zone_map(findings: StudyResults, zones: Features) -> Png:
     table = zones.table[zones.table["sea_km2"] > 0]
     canvas = Canvas(findings, "Usable sea by zone", frames.frame_round(table.geometry, findings.seabed.grid, 0.08), 4)
     bands = findings.suitability.bands
