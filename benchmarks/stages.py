@@ -27,6 +27,7 @@ STAGES = {
             ("deviceyield", "yield.tif", {"device": "wave-dragon"}),
         )
     },
+    "study again": lambda: waveatlas.study(waves=waves, bathymetry=bathymetry, output="again", quiet=True),
     "what-if": lambda: waveatlas.study(**made, device="point-absorber", output="other-device", quiet=True),
     "what-if of costs": lambda: waveatlas.study(**made, cable_cost=2e6, output="other-costs", quiet=True),
 }

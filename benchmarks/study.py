@@ -18,6 +18,7 @@ from scipy import ndimage
 
 RELEASE = "6d6551f"
 STAGES = ("study", "waveclimate", "powerdensity", "contourenergy", "extremewaves", "deviceyield")
+AGAIN = "study again"  # without the imports, as the what-ifs are
 WHAT_IFS = ("what-if", "what-if of costs")
 ROUNDS = 2  # of each checkout in turn; the quicker counts, since a virtual machine is slowed in spells
 CANTABRIA = DATA / "bathymetry" / "gebco_2020_cantabria.nc"
@@ -88,15 +89,15 @@ def beside_the_release() -> None:
     print("| case | stage | seconds | CPU seconds | the release's seconds | CPU seconds | times as fast |")
     print("|---|---|---|---|---|---|---|")
     for case, inputs in (("Cantabria", (station(), CANTABRIA)), ("Madagascar", coarse_grid()), ("Europe", wide_grid())):
-        work = (ROOT / ".run" / "plugins", *inputs, *STAGES, *WHAT_IFS), (release(), *inputs, *STAGES)
+        work = (ROOT / ".run" / "plugins", *inputs, *STAGES, AGAIN, *WHAT_IFS), (release(), *inputs, *STAGES)
         rounds = [[timed(*arguments)["seconds"] for arguments in work] for _ in range(ROUNDS)]
         ours, theirs = ({stage: min(run[stage] for run in runs) for stage in runs[0]} for runs in zip(*rounds))
         for stage in STAGES:
             times = " | ".join(map(figure, (*ours[stage], *theirs[stage], theirs[stage][0] / ours[stage][0])))
             print(f"| {case} | `{stage}` | {times} |", flush=True)
-        for stage in WHAT_IFS:
-            share = ours[stage][0] / ours["study"][0]
-            print(f"| {case} | {stage} | {' | '.join(map(figure, ours[stage]))} | | | {share:.0%} of the study |")
+        for stage in (AGAIN, *WHAT_IFS):
+            share = ours[stage][0] / ours[AGAIN][0]
+            print(f"| {case} | {stage} | {' | '.join(map(figure, ours[stage]))} | | | {share:.0%} of that |")
 
 
 def growth() -> None:

@@ -285,7 +285,7 @@ class Climate:
     def table_of(self, name: str, nodes: Array) -> BinTable:
         """As `table`, for any rising nodes."""
         parts = []
-        for group in (nodes[batch] for batch in runs(nodes // _NODES_AT_ONCE)):
+        for group in (nodes[batch] for batch in runs((nodes - nodes[0]) // _NODES_AT_ONCE)):
             table, own = self.table(name, slice(group[0], group[-1] + 1)), group - group[0]
             parts += [table.of_nodes(slice(own[run][0], own[run][-1] + 1)) for run in runs(own - np.arange(len(own)))]
         return BinTable.joined(parts)

@@ -56,12 +56,11 @@ def compare_devices(
     rivals = SitingSettings(settings.capacity, costs=replace(general, currency=assessment.plant.costs.currency))
     sites = assessment.features.table[: len(farms)]
     extremes, slope = sites["extreme_hm0"].to_numpy(), by_site(np.degrees(np.arctan(climate.seabed.slope.flat[cells])))
-    access = None  # which is the same for all, as the sea states are
     for done, device in enumerate(devices):
         # The report lists each device's assumptions; in the log they would bury those of the maps.
         step = run.product(done / len(devices), (done + 1) / len(devices))
-        statistics = yields_at(points, device, step.quiet(), conditions, access=access)
-        access, statistics = statistics["access"], {name: by_site(values) for name, values in statistics.items()}
+        statistics = yields_at(points, device, step.quiet(), conditions)
+        statistics = {name: by_site(values) for name, values in statistics.items()}
         if done:
             with suppress(SettingError):  # its costs are in a currency for which there is no rate
                 statistics |= Plant.of_device(device, rivals).in_a_row(statistics | basis)

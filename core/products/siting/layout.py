@@ -184,7 +184,7 @@ def joining_km(places: Array) -> float:
 
 def _best_run(merit: Array, way: Array, count: int) -> tuple[float, slice]:
     """The best `count` places in a row, and their worth. `way` is the distance along it, in spacings."""
-    sums = np.r_[0, np.cumsum(merit)]
+    sums = np.concatenate([[0], np.cumsum(merit)])
     stretch = np.maximum(way[count - 1 :] - way[: len(way) - count + 1] + 1, count) / count - 1
     worth = (sums[count:] - sums[:-count]) / count / (1 + _COST_OF_GAPS * stretch)
     first = int(worth.round(9).argmax())
