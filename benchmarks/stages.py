@@ -1,7 +1,7 @@
 """One checkout's study, and each of its stages: `python stages.py FOLDER_OF_THE_PACKAGE WAVES BATHYMETRY [STAGE …]`.
 
-It uses only the public functions, so that it also times the release. It prints seconds and CPU seconds by stage, and
-the peak memory in GB, as JSON.
+The study and its stages use only the public functions, so that it also times the release. It prints seconds and CPU
+seconds by stage, and the peak memory in GB, as JSON.
 """
 
 import json
@@ -15,6 +15,16 @@ sys.path.insert(0, package)
 import waveatlas  # noqa: E402
 
 made = {"climate": "study/climate.nc"}
+
+
+def first_what_if() -> None:
+    """As in a QGIS that has not seen this climate."""
+    from waveatlas.core.climate.kept import taken_up
+
+    taken_up(None)
+    waveatlas.study(**made, device="point-absorber", output="other-day", quiet=True)
+
+
 STAGES = {
     "study": lambda: waveatlas.study(waves=waves, bathymetry=bathymetry, output="study", quiet=True),
     "waveclimate": lambda: waveatlas.waveclimate(waves=waves, bathymetry=bathymetry, output="climate.nc", quiet=True),
@@ -29,6 +39,7 @@ STAGES = {
     },
     "study again": lambda: waveatlas.study(waves=waves, bathymetry=bathymetry, output="again", quiet=True),
     "what-if": lambda: waveatlas.study(**made, device="point-absorber", output="other-device", quiet=True),
+    "first what-if": first_what_if,
     "what-if of costs": lambda: waveatlas.study(**made, cable_cost=2e6, output="other-costs", quiet=True),
 }
 

@@ -19,7 +19,7 @@ from scipy import ndimage
 RELEASE = "6d6551f"
 STAGES = ("study", "waveclimate", "powerdensity", "contourenergy", "extremewaves", "deviceyield")
 AGAIN = "study again"  # without the imports, as the what-ifs are
-WHAT_IFS = ("what-if", "what-if of costs")
+WHAT_IFS = ("what-if", "what-if of costs", "first what-if")
 ROUNDS = 2  # of each checkout in turn; the quicker counts, since a virtual machine is slowed in spells
 CANTABRIA = DATA / "bathymetry" / "gebco_2020_cantabria.nc"
 

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from .caveats import Rank
+from .climate.kept import Kept, put_by, taken_up
 from .climate.workers import open_for_maps
 from .errors import FileError, ShortRecordError
 from .io.outputs.staging import Staging
@@ -69,6 +70,7 @@ def run_study(
     check_study(settings, folder)
     outputs = {name: folder / file for name, file in STUDY_FILES.items()}
     reuse = Reuse(base := settings.climate if isinstance(settings.climate, Base) else None)
+    kept = taken_up(base.checksum if base else None)
     for name, output in outputs.items():
         if not (name == "climate" and base and base.is_at(output)):
             staging.reserve(output)
@@ -77,7 +79,7 @@ def run_study(
     else:
         climate, made = build_climate(settings.climate, outputs["climate"], staging, run.product(0, 0.4)), 0.4
     staged = {"climate": climate}
-    findings = _find(settings, climate, outputs["climate"], reuse, run.part(made, 0.85))
+    findings = _find(settings, climate, outputs["climate"], reuse, kept, run.part(made, 0.85))
     if reuse.taken.keys() & STUDY_FILES:
         taken = ", ".join(name for name in STUDY_FILES if name in reuse.taken)
         run.info(f"Unchanged, and taken from the climate's own study: {taken}.")
@@ -102,6 +104,7 @@ def run_study(
         staging.drop(outputs["extremes"])
     saved = replace(saved, climate=base.checksum if base else checksum(climate), products=reuse.checksums(staged))
     saved.write(findings.record, outputs["settings"], staging)
+    put_by(saved.climate, kept)
 
     write_page(study_page(findings, run.part(0.9, 1)), outputs["report"], staging)
     return findings, staged
@@ -122,11 +125,13 @@ def _validate(settings: ValidationSettings, staging: Staging, run: Run) -> Valid
     return result
 
 
-def _find(settings: StudySettings, staged: Path, climate_file: Path, reuse: Reuse, run: Run) -> StudyResults:
+def _find(
+    settings: StudySettings, staged: Path, climate_file: Path, reuse: Reuse, kept: Kept, run: Run
+) -> StudyResults:
     omissions, contours, extremes = {}, None, None
     with open_for_maps(staged, settings.scheduler, run) as climate:
         climate.path = climate_file  # as the maps and the errors name it
-        climate.provenance = with_caveats(climate)
+        climate.provenance, climate.kept = with_caveats(climate), kept
         device = replace(settings.device, limits=with_users_limits(settings.device.limits, settings.siting))
         # A raster of tides may have changed under its name.
         recipe = None if isinstance(settings.conditions.tidal_range, Overlay) else (device, settings.conditions)

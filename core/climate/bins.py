@@ -10,6 +10,7 @@ from itertools import accumulate
 import numpy as np
 
 from ..arrays import Array, batches, looked_up, ratio, summed
+from ..physics.directions import RADIANS
 from ..seas.states import Systems
 from .states import BINS, ENERGY, ENERGY_EAST, ENERGY_NORTH, HOURS, States, sum_by, sums_of, system_bin_of
 
@@ -53,7 +54,7 @@ class Bins:
     @cached_property
     def vector(self) -> tuple[Array, Array]:
         """[month's row] ENERGY_EAST and ENERGY_NORTH, which add up exactly to each bin's."""
-        angle, count = self.turn * np.float32(np.pi / 180), len(self.key)
+        angle, count = self.turn * RADIANS, len(self.key)
         along, across = self.energy * np.cos(angle), self.energy * np.sin(angle)
         whole = summed(self.owner, along, count) + 1j * summed(self.owner, across, count)
         onto = (self.sums[ENERGY_NORTH] + 1j * self.sums[ENERGY_EAST]) / whole

@@ -1,4 +1,4 @@
-"""What has been worked out for single nodes, kept for the next product that is made from the same open climate."""
+"""What has been worked out for single nodes, kept for the next product that is made from the same climate."""
 
 from __future__ import annotations
 
@@ -28,3 +28,19 @@ class Kept:
                     self._found[what, node] = values
                     self._room -= sum(part.nbytes for part in values.values())
         return [values for values in found.values() if values is not None]
+
+
+_last: dict[str, Kept] = {}
+
+
+def put_by(checksum: str, kept: Kept) -> None:
+    """Hold one climate's beyond its run, in place of any other's: a planner tries one what-if after another."""
+    _last.clear()
+    _last[checksum] = kept
+
+
+def taken_up(checksum: str | None) -> Kept:
+    """What was put by for the climate file with these bytes, or else an empty one. Any other's is let go."""
+    kept = _last.get(checksum or "", Kept())
+    _last.clear()
+    return kept

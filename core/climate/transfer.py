@@ -9,6 +9,7 @@ from scipy.sparse import csr_matrix
 
 from ..arrays import Array
 from ..physics.directions import (
+    RADIANS,
     broadly_smoothed,
     interpolation_onto,
     mean_and_spread,
@@ -100,6 +101,8 @@ class Transfer:
     @classmethod
     def unpacked(cls, amplitude: Array, turn: Array, spread: Array) -> Transfer:
         """The inverse of `packed`. All are [place, period, sector], and the angles are in degrees."""
-        gain, angle = amplitude**2, np.radians(turn)
+        gain, angle = amplitude**2, turn * RADIANS
         length = gain * resultant(spread)
-        return cls(gain, length * np.cos(angle) + np.complex64(1j) * (length * np.sin(angle)))
+        moment = np.empty(gain.shape, np.result_type(length, np.complex64))
+        moment.real, moment.imag = length * np.cos(angle), length * np.sin(angle)
+        return cls(gain, moment)

@@ -113,8 +113,8 @@ class Grid:
             slice(max(row - rows, 0), min(row + rows + 1, self.rows)),
             slice(max(column - columns, 0), min(column + columns + 1, self.columns)),
         )
-        to_row, to_column = np.ogrid[window]
-        return window, np.abs((to_column - column) * across - (to_row - row) * up)
+        to_row, to_column = (np.arange(part.start, part.stop) for part in window)
+        return window, np.abs((to_column - column) * across - (to_row[:, None] - row) * up)
 
     @cached_property
     def lonlat(self) -> tuple[Array, Array]:

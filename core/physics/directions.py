@@ -14,6 +14,8 @@ SECTORS = np.arange(0.0, 360, 10)
 # The spread of waves that come from all sides alike.
 FULL_SPREAD = float(np.degrees(np.sqrt(2)))
 
+RADIANS = np.pi / 180  # in a degree; a product is several times as quick as `np.radians`
+
 _STEPS_PER_DEGREE = 10
 _STEPS = 360 * _STEPS_PER_DEGREE
 _SPREAD_STEP = 0.5
@@ -21,7 +23,7 @@ _SPREAD_STEP = 0.5
 
 def resultant(spread: Array) -> Array:
     """The mean of cos(θ − mean direction), 1 − σ²/2, from WAVEWATCH III's circular spread σ in degrees."""
-    return np.maximum(1 - np.radians(spread) ** 2 / 2, 0)
+    return np.maximum(1 - (spread * RADIANS) ** 2 / 2, 0)
 
 
 def spread_of(length: Array) -> Array:
