@@ -59,14 +59,14 @@ def known() -> None:
 
 
 def speeds() -> tuple[float, float, float]:
-    """The seconds for a cell of 30 years: SciPy's fit, ours with its intervals, and the whole algorithm."""
+    """The seconds for 2,100 cells of 30 years: SciPy's fit, ours with its intervals, and the whole algorithm."""
     stored, heights = known_seas(30, [stats.genextreme(-shape, 8, 1) for shape in SHAPES], 700, "timed")
     maxima = heights.resample("YS-JUL").max().to_numpy().T
     output = Path("x.tif").absolute()
     return (
-        quickest(lambda: [stats.genextreme.fit(row) for row in maxima[::35]]) / len(maxima[::35]),
-        quickest(lambda: fit_annual_maxima(maxima, (50, 100))) / len(maxima),
-        quickest(lambda: support.run("extremewaves", CLIMATE=stored, STEP_MAXIMA=True, OUTPUT=output)) / len(maxima),
+        quickest(lambda: [stats.genextreme.fit(row) for row in maxima], 1),
+        quickest(lambda: fit_annual_maxima(maxima, (50, 100))),
+        quickest(lambda: support.run("extremewaves", CLIMATE=stored, STEP_MAXIMA=True, OUTPUT=output)),
     )
 
 

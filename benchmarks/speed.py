@@ -80,8 +80,8 @@ def beside_swan() -> Iterator[Row]:
 
 
 def beside_scipy() -> Iterator[Row]:
-    theirs, fit, whole = (1000 * seconds for seconds in extremes.speeds())
-    yield "GEV fits with intervals, 1,000 cells of 30 years", fit, "SciPy's, without intervals", theirs
+    theirs, fit, whole = extremes.speeds()
+    yield "GEV fits with intervals, 2,100 cells of 30 years", fit, "SciPy's, without intervals", theirs
     yield "`extremewaves`, the same from file to file", whole, "SciPy's, without intervals", theirs
 
 

@@ -29,7 +29,7 @@ def summed(labels: Array, values: Array, count: int) -> Array:
 
     `np.bincount` takes half as long again, and stops the other threads while it checks.
     """
-    column = values.astype(float, copy=False).ravel(), labels.ravel(), np.array([0, labels.size], labels.dtype)
+    column = values.astype(float, copy=False).ravel(), labels.ravel(), np.array([0, labels.size])
     return csc_array(column, (count, 1)) @ np.ones(1)
 
 

@@ -28,6 +28,7 @@ from support import (
 )
 
 import waveatlas
+from waveatlas.core.nearshore import offshore
 
 MAPS = ("power", "extremes", "yield", "suitability")
 USUAL = {"SITE_AREA": 0.2, "SITE_COUNT": 4, "CAPACITY": 7}
@@ -85,6 +86,23 @@ def test_a_scenario_equals_the_whole_study(made, change, kept):
     assert_same_study("quick", "whole")
     assert quick.warnings == whole.warnings
     assert Path("quick/report.html").read_bytes() == Path("whole/report.html").read_bytes()
+
+
+def test_only_the_same_climates_what_if_is_spared_the_clustering(made, monkeypatch):
+    calls, clustered = [], offshore.clustered
+    monkeypatch.setattr(offshore, "clustered", lambda *arguments: calls.append(1) or clustered(*arguments))
+
+    def clusters(name, **source):
+        calls.clear()
+        run("study", **source, **USUAL, DEVICE="point-absorber", OUTPUT=name)
+        return bool(calls)
+
+    stored, times = made[0] / "base/climate.nc", years(6, 12)
+    assert clusters("calmer", **made[1] | {"WAVES": write_waves(times, hs=random_seas(times, 2, 1.0)[0])})
+    assert clusters("first", CLIMATE=stored)
+    assert not clusters("second", CLIMATE=stored)
+    for name in ("first", "second"):
+        assert_same_study(name, made[0] / "absorber")
 
 
 def test_a_study_is_run_again_in_its_own_folder_and_a_changed_map_is_not_reused(made):

@@ -88,6 +88,21 @@ def test_the_tide_is_that_of_the_nearest_gauges_unless_it_is_set():
     assert "Santander" in default.tags["assumptions"]
 
 
+def test_the_open_ocean_needs_no_tide_gauge_beside_a_coast_that_has_one():
+    """A synthetic strip of sea that runs 390 km north from Santander."""
+    waves = write_waves(TIMES, lon=[-4.0, -3.5], lat=np.arange(43.5, 47.1, 0.5), hs=2 * HM0, t0m1=TE, dpt=3000)
+    elevation = np.full((70, 3), -3000.0)
+    elevation[-1] = -8
+    seabed = write_seabed(elevation, 0.05, "EPSG:4326", -3.85, 47.0)
+    stored = climate(waves, seabed, NEARSHORE="shoaling")
+    default, still = (make_map("extremewaves", CLIMATE=stored, WATER_LEVEL=m) for m in (None, 0))
+    assert float(default.tags["water_level"].split()[-1]) == pytest.approx(2.36, abs=0.1)
+    assert (default.hm0_100[-1] > still.hm0_100[-1] + 1).all()
+    np.testing.assert_array_equal(default.hm0_100[:-1], still.hm0_100[:-1])
+    assert "Santander" in default.tags["assumptions"]
+    assert "nearest tide gauge" not in default.tags["assumptions"]
+
+
 def test_an_inlet_that_the_worlds_mask_lacks_has_the_tide_of_its_sea():
     """A synthetic channel, 45 km inland from Santander."""
     waves = write_waves(lon=[-3.8, -3.3], lat=np.arange(43.0, 43.7, 0.1), dpt=30)

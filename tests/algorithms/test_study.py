@@ -143,6 +143,14 @@ def test_a_cancelled_study_leaves_an_earlier_one_whole(inputs, percent):
     assert "Cancelled" in refusal("study", Log(cancel_at=percent), **inputs, OUTPUT="study")
 
 
+def test_a_cancel_is_heard_while_the_project_is_written(inputs, monkeypatch):
+    layouts, log = [], Log()
+    monkeypatch.setattr("waveatlas.ui.project.add_layout", lambda *arguments: layouts.append(arguments))
+    log.cancelled = lambda: bool(layouts)
+    assert "Cancelled" in refusal("study", log, **inputs, OUTPUT="study")
+    assert len(layouts) == 1
+
+
 @pytest.mark.parametrize("algorithm", ["powerdensity", "contourenergy", "extremewaves", "deviceyield", "suitability"])
 def test_each_step_can_be_cancelled(inputs, algorithm):
     source = {"CLIMATE": climate(inputs["WAVES"], inputs["BATHYMETRY"])}
