@@ -21,6 +21,7 @@ INK, GREY, RULE = "#1d2830", "#56646e", "#d5dce0"
 
 _WIDTH = 8.6  # inches: the page's width
 DOTS_PER_INCH = 130
+_UNSIGNED: dict[str, Any] = {"Software": None}
 
 Png = Future[bytes]
 
@@ -74,7 +75,7 @@ def png_of(figure: Figure, box: Bbox | None = None) -> Png:
 
     def compressed() -> bytes:
         file = io.BytesIO()
-        imsave(file, pixels, format="png", origin="upper", dpi=DOTS_PER_INCH, metadata={"Software": None})
+        imsave(file, pixels, format="png", origin="upper", dpi=DOTS_PER_INCH, metadata=_UNSIGNED)
         return file.getvalue()
 
     png = (pool := ThreadPoolExecutor(1)).submit(compressed)
