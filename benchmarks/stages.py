@@ -19,9 +19,9 @@ made = {"climate": "study/climate.nc"}
 
 def first_what_if() -> None:
     """As in a QGIS that has not seen this climate."""
-    from waveatlas.core.climate.kept import taken_up
+    from waveatlas.core.climate.kept import let_go
 
-    taken_up(None)
+    let_go()
     waveatlas.study(**made, device="point-absorber", output="other-day", quiet=True)
 
 

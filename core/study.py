@@ -70,7 +70,7 @@ def run_study(
     check_study(settings, folder)
     outputs = {name: folder / file for name, file in STUDY_FILES.items()}
     reuse = Reuse(base := settings.climate if isinstance(settings.climate, Base) else None)
-    kept = taken_up(base.checksum if base else None)
+    kept = taken_up(base.checksum) if base else Kept()
     for name, output in outputs.items():
         if not (name == "climate" and base and base.is_at(output)):
             staging.reserve(output)

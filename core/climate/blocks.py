@@ -6,6 +6,7 @@ Between the stages, sea states are packed into 16-bit integers, of which zero me
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 
@@ -95,8 +96,10 @@ class BlockReader:
         first, depth_sums, systems = block.steps.start, np.zeros((2, block.nodes.size)), []
         edges = np.searchsorted(block.numbers, [batch.start for batch in node_batches] + [node_batches[-1].stop])
         columns = {batch: slice(*edges[batch : batch + 2]) for batch in np.flatnonzero(np.diff(edges)).tolist()}
-        # One large array gets its memory from the system far more cheaply than one for each piece.
-        packed = np.empty((len(self._quantities), block.nodes.size, block.steps.stop - first), np.uint16)
+        packed = {  # each has its own memory, so that spilling it frees that
+            batch: np.empty((len(self._quantities), own.stop - own.start, block.steps.stop - first), np.uint16)
+            for batch, own in columns.items()
+        }
         wind_speeds = []
         for steps in block.reads:
             check()
@@ -107,8 +110,8 @@ class BlockReader:
                 wind_speeds.append(np.sqrt(wind["wind_east"] ** 2 + wind["wind_north"] ** 2))
             for index, name in enumerate(self._quantities):
                 values = pack(name, wind[name] if name in wind else self._values(name, states))
-                for part in batches(len(values), _STEPS_IN_THE_CACHE):
-                    packed[index, :, steps.start - first :][:, part] = values[part].T
+                for (batch, own), part in product(columns.items(), batches(len(values), _STEPS_IN_THE_CACHE)):
+                    packed[batch][index, :, steps.start - first :][:, part] = values[part, own].T
             if states.systems:
                 month = int(calendar_month(states.times[0]))
                 systems.append((month, pooled_systems(states.systems, block.numbers, check)))
@@ -122,7 +125,7 @@ class BlockReader:
             batch: Piece(
                 block.numbers[own],
                 block.steps,
-                packed[:, own],
+                packed[batch],
                 {role: (days, highest[:, own].copy()) for role, (days, highest) in speeds.items()},
                 [(month, rows.of_nodes(node_batches[batch])) for month, rows in systems],
             )

@@ -35,12 +35,17 @@ _last: dict[str, Kept] = {}
 
 def put_by(checksum: str, kept: Kept) -> None:
     """Hold one climate's beyond its run, in place of any other's: a planner tries one what-if after another."""
-    _last.clear()
+    let_go()
     _last[checksum] = kept
 
 
-def taken_up(checksum: str | None) -> Kept:
-    """What was put by for the climate file with these bytes, or else an empty one. Any other's is let go."""
-    kept = _last.get(checksum or "", Kept())
+def let_go() -> None:
+    """Free what was put by."""
     _last.clear()
+
+
+def taken_up(checksum: str) -> Kept:
+    """What was put by for the climate file with these bytes, or else an empty one. Any other's is let go."""
+    kept = _last.get(checksum, Kept())
+    let_go()
     return kept

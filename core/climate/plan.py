@@ -25,7 +25,7 @@ _READ, _LONGEST_READ, _BLOCK = 1_000_000, 4_000_000, 2_000_000
 _NODE_BATCH, _STRIP, _WINDOW = 4_000_000, 32_000_000, 200_000_000
 # Each window ends in merging its tables with the earlier ones, which costs as much as a few thousand steps.
 _FEWEST_STEPS, _MOST_STEPS = 8192, 32768
-_MOST_TASKS = 128  # of either kind in a window: every block hands a piece to every node batch
+_MOST_TASKS = 128  # node batches in a window, and about as many blocks: each hands a piece to every batch
 _FILES_IN_A_READ = 8
 _WEIGHT_OF_PARTS = 8  # a sea state with partitions or a spectrum counts as this many
 _NODES_WITH_SPECTRA = 1600

@@ -30,6 +30,7 @@ from ..seasons import MONTH_DAYS, calendar_month, covered_months, days_stood_for
 from .ice import hours_expected, hours_under_ice
 from .kept import Kept
 from .layout import COLUMNS, FORMAT, READABLE_VERSIONS, TABLE_DIMENSIONS, TRANSFER_VARIABLES, VARIABLES, stored_name
+from .states import BINS
 from .table import BinTable
 from .transfer import Transfer
 
@@ -274,13 +275,14 @@ class Climate:
         where = {"node": nodes}
         for dimension, rows in (("row", name), ("month_row", f"{name}_month")):
             where[dimension] = slice(*self._starts[rows][[nodes.start, nodes.stop]])
-        return BinTable(
-            {
-                column: self.packed(stored_name(name, column), where[layout.dimensions[0]])
-                for column, layout in COLUMNS.items()
-                if self.has(stored_name(name, column))
-            }
-        )
+        columns = {
+            column: self.packed(stored_name(name, column), where[layout.dimensions[0]])
+            for column, layout in COLUMNS.items()
+            if self.has(stored_name(name, column))
+        }
+        if columns["bin"].max(initial=0) >= BINS:  # it would become a label that `summed` does not check
+            raise FileError(self.path, f"its variable '{name}_bin' is damaged", "Make the climate again")
+        return BinTable(columns)
 
     def table_of(self, name: str, nodes: Array) -> BinTable:
         """As `table`, for any rising nodes."""

@@ -20,7 +20,7 @@ _ACROSS = (np.arange(15) + 0.5) / 15 - 0.5  # where rays meet an obstacle, in it
 # Each sector in two, by quadrant. Along an axis of the grid, a narrow shadow would stay a streak.
 _DIRECTIONS = np.arange(2.5, 360, 5).reshape(4, -1)
 _MOST_SWEEPS = 16
-_NEGLIGIBLE, _NOTHING = 5e-3, 1e-7  # of the whole deficit: for a sweep, and for a diagonal
+_NEGLIGIBLE, _LEAST_ON_A_DIAGONAL = 5e-3, 1e-7  # of the whole deficit
 
 
 @dataclass(frozen=True)
@@ -76,6 +76,8 @@ def solve_deficit(medium: Medium, cells: Array, sinks: Array, check: Callable[[]
     halves = np.roll(np.repeat(spread / 2, 2, axis=1), -1, axis=1)
     own: Array = halves.reshape(len(halves), *_DIRECTIONS.shape, -1).transpose(1, 2, 0, 3)
     turned = np.zeros((4, 2, *shape), np.float32)
+    front, least = np.sqrt(area, dtype=np.float32), _LEAST_ON_A_DIAGONAL * sinks.sum()
+    found: list[tuple[Array, ...]] = []  # by diagonal: its cells, what turns out at each end, and its deficit
 
     def prepare(items: Diagonal) -> Sequence[Array]:
         check()
@@ -88,19 +90,18 @@ def solve_deficit(medium: Medium, cells: Array, sinks: Array, check: Callable[[]
     def step(items: Diagonal, beside: Array, above: Array, *prepared: Array) -> Array:
         across, down, sources, fronts, *handed_on = prepared
         flux = beside[:, 0] * across + above[:, 0] * down + sources
-        if (flux * fronts).sum() < nothing:  # as beyond the shore that ends a shadow
+        if (flux * fronts).sum() < least:  # as beyond the shore that ends a shadow
             return np.zeros_like(beside)
         substitute(flux, *handed_on)
         found.append((items.cells, flux[0] * items.anticlockwise[0], flux[-1] * items.clockwise[-1], flux.sum(axis=0)))
         return flux[:, None]
 
-    front, nothing = np.sqrt(area, dtype=np.float32), _NOTHING * sinks.sum()
     for _ in range(_MOST_SWEEPS):
         waiting = (turned.sum(axis=(1, 3)) + own.sum(axis=(1, 3))[:, slot]) * area
         if waiting.sum() <= _NEGLIGIBLE * sinks.sum():
             break
         quadrant = int(waiting.sum(axis=1).argmax())
-        sweep, found = Sweep(medium, [quadrant], _DIRECTIONS[0]), list[tuple[Array, ...]]()
+        sweep = Sweep(medium, [quadrant], _DIRECTIONS[0])
         inflow = np.zeros((_DIRECTIONS.shape[1], 1, len(sweep.edges), shape[1]))
         sweep.march(inflow, step, waiting[quadrant] > 0, prepare)
         own[quadrant] = turned[quadrant] = 0
@@ -108,4 +109,5 @@ def solve_deficit(medium: Medium, cells: Array, sinks: Array, check: Callable[[]
             cells, *parts = map(np.concatenate, zip(*found))
             for sums, part in zip((turned[quadrant - 1, 1], turned[(quadrant + 1) % 4, 0], deficit), parts):
                 sums[cells] += part
+            found.clear()
     return np.pad(deficit, ((0, 1), (0, 0)))[domain.unknown]

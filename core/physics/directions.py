@@ -19,6 +19,7 @@ RADIANS = np.pi / 180  # in a degree; a product is several times as quick as `np
 _STEPS_PER_DEGREE = 10
 _STEPS = 360 * _STEPS_PER_DEGREE
 _SPREAD_STEP = 0.5
+_EVEN = 1e-4  # of its greatest sector: a rose that varies less does so by rounding
 
 
 def resultant(spread: Array) -> Array:
@@ -82,7 +83,7 @@ def crossing_flux(rose: Array, normal: Array) -> Array:
 def strongest_direction(rose: Array) -> tuple[Array, Array]:
     """The direction of the greatest directional power in degrees, and that power over the whole (IEC TS 62600-101).
 
-    `rose` [..., sector] is the flux in each of `SECTORS`. Both results are [...].
+    `rose` [..., sector] is the flux in each of `SECTORS`. Both results are [...]. An even rose has no direction.
     """
     # Between two sectors the same half of the rose faces the line, and its vector sum is the best that half gives.
     facing = np.cos(np.radians(SECTORS[:, None] - (SECTORS + 5))) > 0
@@ -90,8 +91,9 @@ def strongest_direction(rose: Array) -> tuple[Array, Array]:
     east, north = (rose @ (facing * part(angles)).astype(rose.dtype) for part in (np.sin, np.cos))
     best = np.argmax(east**2 + north**2, axis=-1)[..., None]
     east, north = (np.take_along_axis(part, best, -1)[..., 0] for part in (east, north))
-    total = rose.sum(axis=-1)
-    return np.where(total > 0, np.degrees(np.arctan2(east, north)) % 360, np.nan), ratio(np.hypot(east, north), total)
+    is_uneven = np.ptp(rose, axis=-1) > _EVEN * rose.max(axis=-1)
+    direction = np.where(is_uneven, np.degrees(np.arctan2(east, north)) % 360, np.nan)
+    return direction, ratio(np.hypot(east, north), rose.sum(axis=-1))
 
 
 def _look_up(table: Array, angle: Array, spread: Array) -> Array:

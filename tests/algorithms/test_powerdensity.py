@@ -1,6 +1,7 @@
 from math import gamma
 from pathlib import Path
 
+import netCDF4
 import numpy as np
 import pytest
 import rasterio
@@ -113,3 +114,17 @@ def test_real_ww3_power_is_the_models_own(data):
 def test_real_era5_figures(data):
     power = power_of(data / "grids/era5-colombia").power
     np.testing.assert_allclose(power, [[9.201, 7.238, 5.636], [7.125, 4.654, 2.698], [np.nan] * 3], rtol=5e-3)
+
+
+def test_a_node_without_directions_has_none_beside_those_that_have():
+    direction = np.broadcast_to([270.0, np.nan], (len(times := years(1, 12)), 1, 2))
+    result = make_map("powerdensity", CLIMATE=climate(write_waves(times, lon=[0, 0.5], lat=[45], dir=direction)))
+    assert result.direction[0, 0] == pytest.approx(270, abs=0.5)
+    assert np.isnan(result.direction[0, 1])
+    assert result.power[0, 1] == pytest.approx(result.power[0, 0], rel=1e-4)
+
+
+def test_a_climate_with_an_impossible_bin_is_refused():
+    with netCDF4.Dataset(stored := climate(write_waves()), "a") as dataset:
+        dataset["state_bin"][-1] = 65_000
+    assert "'state_bin' is damaged" in refusal("powerdensity", CLIMATE=stored, OUTPUT="power.tif")

@@ -12,6 +12,7 @@ from ...arrays import Array, ratio
 from ...caveats import with_ranks
 from ...climate.accumulate import accumulate
 from ...climate.append import BaseClimate
+from ...climate.kept import let_go
 from ...climate.layout import PARTS_VARIABLES, PEAK_VARIABLES, WIND_VARIABLES
 from ...climate.reader import Climate, open_climate
 from ...climate.summary import RecordSummary
@@ -39,6 +40,7 @@ from .settings import ClimateSettings, settle
 
 def build_climate(settings: ClimateSettings, output: Path, staging: Staging, run: Run) -> Path:
     """Write the climate, and return the staged file that will become `output`."""
+    let_go()  # of the last study's nodes, since this needs the memory
     with ExitStack() as stack:
         staging.check(output)
         cluster, base, source = None, None, settings.source
