@@ -9,6 +9,7 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..arrays import Array
+from ..climate.kept import Kept
 from ..climate.reader import Climate
 from ..climate.transfer import SURF_LEVELS, SURF_PERIODS, Transfer
 from ..options import FRICTION
@@ -19,7 +20,7 @@ from .problem import pose_from_file
 from .solve import saturation_roots
 
 _solved_late: WeakKeyDictionary[Climate, Array] = WeakKeyDictionary()
-_of_maps: WeakKeyDictionary[Climate, dict[bytes, Approach]] = WeakKeyDictionary()
+_of_maps: WeakKeyDictionary[Kept, dict[bytes, Approach]] = WeakKeyDictionary()
 _KEPT_CELLS = 30_000  # 140 MB
 
 
@@ -66,8 +67,8 @@ class Approach:
 
     @classmethod
     def of_map(cls, climate: Climate, weights: csr_matrix, water_level: Array, run: Run) -> Approach:
-        """As `at`, for a block of a whole map's cells. The first few are kept for the open climate's next map."""
-        kept, key = _of_maps.setdefault(climate, {}), weights.indices.tobytes() + water_level.tobytes()
+        """As `at`, for a block of a whole map's cells. The first few are kept for as long as the nodes' states."""
+        kept, key = _of_maps.setdefault(climate.kept, {}), weights.indices.tobytes() + water_level.tobytes()
         found = kept.get(key) or cls.at(climate, weights, water_level, run)
         if sum(len(approach.depth) for approach in kept.values()) < _KEPT_CELLS:
             kept[key] = found
