@@ -123,9 +123,9 @@ class _Accumulator:
         packed, tables, hours = self._gathered(batch, pieces), [], np.zeros((12, count))
         rows_so_far = len(so_far.states.columns["month_share"]) // count if so_far else 0
         groups = list(batches(count, min(_STATES_AT_ONCE // max(_size(steps), rows_so_far), _NODES_AT_ONCE)))
-        for several in batches(len(groups), _GROUPS_AT_ONCE):
+        for several in (groups[part] for part in batches(len(groups), _GROUPS_AT_ONCE)):
             found, digests = [], []
-            for group in groups[several]:
+            for group in several:
                 check()
                 wet = np.flatnonzero(packed[0, group].max(axis=1))
                 own = packed[:, group] if len(wet) == _size(group) else packed[:, group][:, wet]
@@ -140,7 +140,7 @@ class _Accumulator:
                 series.add(digests, dict(zip(self._quantities, packed)))
             tables.append(BinTable.of(bins := Bins.joined(found)))
             if batch.window.is_last:
-                hours[:, groups[several][0].start : group.stop] = _hours_at_sea(bins)
+                hours[:, several[0].start : several[-1].stop] = _hours_at_sea(bins)
 
         systems = _system_table(batch, pieces, so_far, check) if self._has_parts else None
         whole = BinTables(BinTable.joined(tables), systems)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import cached_property
@@ -58,10 +58,14 @@ def _opened(path: Path) -> Iterator[Any]:
     """The tables are not compressed, so the library's cache of 64 MB for each column would only cost memory."""
     with open_dataset(path) as dataset:
         with reading(path):
-            for variable in dataset.variables.values():
-                if variable.dimensions and variable.dimensions[0] in TABLE_DIMENSIONS and variable.chunking():
-                    variable.set_var_chunk_cache(_SMALL_CACHE_BYTES)
+            _shrink_caches(each for each in dataset.variables.values() if set(each.dimensions) & set(TABLE_DIMENSIONS))
         yield dataset
+
+
+def _shrink_caches(variables: Iterable[Any]) -> None:
+    for variable in variables:
+        if variable.chunking():  # a classic file has no cache
+            variable.set_var_chunk_cache(_SMALL_CACHE_BYTES)
 
 
 def _check_format(path: Path, dataset: Any) -> None:
@@ -257,8 +261,7 @@ class Climate:
     def expect_one_pass(self) -> None:
         """The library's cache would keep up to 64 MB of each variable, which nothing reads again."""
         with reading(self.path):
-            for variable in self._dataset.variables.values():
-                variable.set_var_chunk_cache(_SMALL_CACHE_BYTES)
+            _shrink_caches(self._dataset.variables.values())
 
     def packed(self, name: str, where: Any = slice(None)) -> Array:
         """As `read`, but as it is stored."""

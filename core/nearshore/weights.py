@@ -57,13 +57,14 @@ def interpolation_weights(nodes: Grid, wet_nodes: Array, seabed: Seabed, run: Ru
     bilinear = _Weights(shape)
     nearest = _Nearest(grid.shape)
     entries = _entries(nodes, wet_nodes, seabed, spacing)
-    for done, (entry, near, straight, by_water) in enumerate(_ways(seabed, entries, REACH * unit)):
+    for done, (entry, near, straight, round_land) in enumerate(_ways(seabed, entries, REACH * unit)):
         run.advance(done / len(entries))
+        by_water = straight if round_land is None else round_land
         row, column = divmod(entry.node, nodes.columns)
         weight = np.maximum(1 - np.abs(node_row[near] - row), 0) * np.maximum(1 - np.abs(node_column[near] - column), 0)
         weight = weight * np.interp((by_water - straight) / unit, [_HARMLESS_DETOUR, _BLOCKING_DETOUR], [1, 0])
         bilinear.add(cell_numbers[near], entry.node, np.where(covered[near], weight, 0))
-        if not (open_sea[entry.node] and by_water is straight):
+        if not (open_sea[entry.node] and round_land is None):
             distance = (by_water + entry.distance) / unit
             nearest.offer(near, entry.node, np.where(covered[near] & (distance < REACH), distance, np.inf))
 
@@ -161,10 +162,10 @@ def _share_on_land(seabed: Seabed, start: Array, end: Array) -> float:
 
 def _ways(
     seabed: Seabed, entries: list[_Entry], reach: float
-) -> Iterator[tuple[_Entry, tuple[slice, slice], Array, Array]]:
+) -> Iterator[tuple[_Entry, tuple[slice, slice], Array, Array | None]]:
     """Each entry, the cells within its reach in m, and the distances to them: straight, and by water.
 
-    Where there is no land, those two are one array.
+    The last is None where there is no land.
     """
     grid = seabed.grid
     for batch in batches(len(entries), int(_CELLS_AT_ONCE / np.prod(2 * reach / np.array(grid.cell_metres) + 3))):
@@ -172,7 +173,7 @@ def _ways(
         coastal = {entry: near for entry, near, _ in around if not seabed.wet[near].all()}
         starts = [(entry.row, entry.column) for entry in coastal]
         by_water = dict(zip(coastal, sea_distances(seabed.wet, grid.steps, list(coastal.values()), starts)))
-        yield from ((entry, near, straight, by_water.get(entry, straight)) for entry, near, straight in around)
+        yield from ((entry, near, straight, by_water.get(entry)) for entry, near, straight in around)
 
 
 class _Weights:
