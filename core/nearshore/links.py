@@ -6,7 +6,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..arrays import Array, runs
+from ..arrays import Array, batches, runs
+
+_BYTES_AT_ONCE = 1_000_000  # of the nodes' matrices, whose copies should stay in the processor's cache
 
 
 class Links:
@@ -32,7 +34,10 @@ class Links:
         """[point, node, ..., m] from `left` [point, node or 1, ..., k] and `right` [node of the source, k, m]."""
         nodes, members, places = self._groups
         rows = left.reshape(-1, *left.shape[2:]).take(members // (self._node.shape[1] // left.shape[1]), axis=0)
-        found = rows.reshape(len(nodes), -1, left.shape[-1]) @ right[nodes]
+        rows = rows.reshape(len(nodes), -1, left.shape[-1])
+        found = np.empty((*rows.shape[:2], right.shape[-1]), np.result_type(rows, right))
+        for part in batches(len(nodes), _BYTES_AT_ONCE // right[0].nbytes):
+            np.matmul(rows[part], right[nodes[part]], found[part])
         return found.reshape(len(members), *left.shape[2:-1], -1).take(places, axis=0)
 
     @cached_property
