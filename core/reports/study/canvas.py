@@ -70,9 +70,8 @@ class Canvas:
         values = np.where(self._inland, np.nan, values[self.window][tuple(self._nearest)])
         stride = max(values.shape) // _MOST_PIXELS + 1
         extent = west, east, south, north
-        return self.axes.imshow(
-            values[::stride, ::stride], extent=extent, interpolation="nearest", aspect="auto", **style
-        )
+        style |= {"interpolation": "nearest", "interpolation_stage": "data", "aspect": "auto"}
+        return self.axes.imshow(values[::stride, ::stride], extent=extent, **style)
 
     def fill(self, cells: Array, colour: str, label: str) -> None:
         """With a key, if the frame has any of them."""
