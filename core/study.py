@@ -136,7 +136,9 @@ def _find(
         # A raster of tides may have changed under its name.
         recipe = None if isinstance(settings.conditions.tidal_range, Overlay) else (device, settings.conditions)
         rider = None if reuse.find("power", WHOLE_YEAR) else power_rider()
-        access = reuse.access((settings.conditions.access_height, settings.conditions.sea_level_rise))
+        # That band is the same for every device.
+        calm_days = settings.conditions.access_height, settings.conditions.sea_level_rise
+        access = reuse.bands("access", calm_days).get("access")
         make = partial(yield_map, climate, device, settings.conditions, run.product(0, 0.45), rider, access)
         yields = reuse.map("yield", recipe, make)
         power = reuse.map(
@@ -176,6 +178,7 @@ def _find(
             omissions=omissions,
         )
         storm = max(settings.return_periods), settings.water_level
+        known_shadow, step = partial(reuse.bands, "shadow"), run.part(0.93, 1)
         return with_details(
-            findings, settings.details, climate, assessment, device, settings.conditions, storm, run.part(0.93, 1)
+            findings, settings.details, climate, assessment, device, settings.conditions, storm, known_shadow, step
         )

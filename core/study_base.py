@@ -68,10 +68,11 @@ class Reuse:
         added = {*found.provenance.tags(), "waveatlas_product", "AREA_OR_POINT"}
         return replace(found, tags={name: text for name, text in found.tags.items() if name not in added})
 
-    def access(self, settings: object) -> Array | None:
-        """That band [cell] of the yield, which is the same for every device."""
-        file = self.find("access", settings)
-        return read_map(file, "yield", "a study").bands["access"].ravel() if file else None
+    def bands(self, product: str, settings: object) -> dict[str, Array]:
+        """Only the values [cell] of a map, or nothing. Its file is written anew, with this study's provenance."""
+        file = self.find(product, settings)
+        found = read_map(file, _PART_OF.get(product, product), "a study").bands if file else {}
+        return {name: values.ravel() for name, values in found.items()}
 
     def contours(self, settings: object, make: Callable[[], tuple[Features, Features]]) -> tuple[Features, Features]:
         if not (file := self.find("contours", settings)):

@@ -20,7 +20,7 @@ from .products.costs import cost_model
 from .products.devices.catalogue import Device, builtin_file, load_device
 from .products.devices.ramps import Ramp
 from .products.devices.yields import Conditions
-from .products.farm.plan import farm_of_site
+from .products.farm.plan import KnownShadow, farm_of_site
 from .products.siting.settings import SitingSettings
 from .products.siting.suitability import Assessment
 from .products.siting.uncertainty import energy_uncertainty
@@ -57,6 +57,7 @@ def with_details(
     device: Device,
     conditions: Conditions,
     storm: tuple[float, float | None],
+    known_shadow: KnownShadow,
     run: Run,
 ) -> StudyResults:
     """`storm` is the design wave's return period in years, and its water level in m if the user gave one."""
@@ -64,7 +65,7 @@ def with_details(
     findings = replace(findings, weights=assessment.scoring.weights, design_period=storm[0])
     if assessment.farms:
         uncertainty = energy_uncertainty(climate, assessment.farms[0], device, conditions, run)
-        farm = farm_of_site(climate, assessment, run.product(0, 0.7))
+        farm = farm_of_site(climate, assessment, known_shadow, run.product(0, 0.7))
         findings = replace(findings, farm=farm, uncertainty=uncertainty)
     if details.zones:
         zones = zone_totals(details.zones, findings.power, findings.yields, assessment, run.product(0.7, 0.75))

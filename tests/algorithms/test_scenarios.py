@@ -30,7 +30,7 @@ from support import (
 import waveatlas
 from waveatlas.core.nearshore import offshore
 
-MAPS = ("power", "extremes", "yield", "suitability")
+MAPS = ("power", "extremes", "yield", "suitability", "best-farm-shadow")
 USUAL = {"SITE_AREA": 0.2, "SITE_COUNT": 4, "CAPACITY": 7}
 
 
@@ -73,15 +73,17 @@ def reused(log):
     ("change", "kept"),
     [
         ({"PRICE": 900, "WEIGHT_DEPTH": 20}, "power, contours, extremes, yield"),
-        ({"SEA_LEVEL_RISE": 2, "DEPTHS": "30"}, "power"),
+        ({"PRICE": 900}, "power, contours, extremes, yield, shadow"),
+        ({"CAPACITY": 14}, "power, contours, extremes, yield"),
+        ({"SEA_LEVEL_RISE": 2, "DEPTHS": "30"}, "power, shadow"),
         ({"DEVICE": "point-absorber"}, "power, contours, extremes"),
     ],
 )
 def test_a_scenario_equals_the_whole_study(made, change, kept):
     folder, files = made
     quick, whole = Log(), Log()
-    run("study", quick, CLIMATE=folder / "base/climate.nc", **USUAL, **change, OUTPUT="quick")
-    run("study", whole, **files, **USUAL, **change, OUTPUT="whole")
+    run("study", quick, CLIMATE=folder / "base/climate.nc", **USUAL | change, OUTPUT="quick")
+    run("study", whole, **files, **USUAL | change, OUTPUT="whole")
     assert reused(quick) == kept
     assert_same_study("quick", "whole")
     assert quick.warnings == whole.warnings
@@ -109,7 +111,7 @@ def test_a_study_is_run_again_in_its_own_folder_and_a_changed_map_is_not_reused(
     shutil.copytree(made[0] / "base", "copy")
     shutil.copy(made[0] / "absorber/yield.tif", "copy/yield.tif")
     run("study", log := Log(), CLIMATE=Path("copy/climate.nc").absolute(), **USUAL, OUTPUT="copy")
-    assert reused(log) == "power, contours, extremes"
+    assert reused(log) == "power, contours, extremes, shadow"
     assert_same_study("copy", made[0] / "base")
     assert Path("copy/climate.nc").read_bytes() == (made[0] / "base/climate.nc").read_bytes()
 

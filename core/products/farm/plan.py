@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -45,6 +46,9 @@ _SITE_METHOD = (
     "The layout and the energy are those of the best candidate site. For the shadow, each device is an obstacle that "
     "passes what it does not absorb or reflect. Reflected waves and diffraction are left out."
 )
+
+# From all that a shadow depends on besides the climate, to the bands that an earlier study found for it, if any.
+KnownShadow = Callable[[object], dict[str, Array]]
 
 
 @dataclass(frozen=True)
@@ -100,7 +104,7 @@ def plan_farm(climate: Climate, settings: FarmSettings, run: Run, with_shadow: b
     )
 
 
-def farm_of_site(climate: Climate, assessment: Assessment, run: Run) -> FarmPlan:
+def farm_of_site(climate: Climate, assessment: Assessment, known_shadow: KnownShadow, run: Run) -> FarmPlan:
     """The farm behind the best site's figures, which it keeps, and its shadow if the waves have directions."""
     farm, plant, site = assessment.farms[0], assessment.plant, assessment.features.table.iloc[0]
     layout, gross = farm.layout, farm.facts
@@ -113,7 +117,7 @@ def farm_of_site(climate: Climate, assessment: Assessment, run: Run) -> FarmPlan
         layout = _abreast(layout, climate.grid, np.nan_to_num(facing[0]), plant.limits.spacing)
     obstacles = obstacles_of(plant, true_places(climate.grid, layout.x, layout.y), plant.taken_width(gross), facing)
     shadow = None
-    if flux is not None:
+    if flux is not None and not (shadow := known_shadow((layout.x, layout.y, layout.cells, obstacles))):
         shadow = shadow_bands(climate, layout, obstacles, flux * obstacles.exposure(run.check)[1][:, None], run)
 
     device = assessment.suitability.tags["device"]
