@@ -70,12 +70,16 @@ def power_statistics(seas: SeaStates, formula: Formula = FORMULAS["spectral"]) -
     statistics, rose, mean = _mean_powers(seas, formula, power), seas.rose(seas.month_weights), seas.mean(power)
     if not seas.offshore.nodes.climate.has_directions:
         rose *= np.nan
+    # A node without directions, among others that have them, is given a rose only so that its waves can be carried.
+    has_directions = seas.of_nodes(np.isfinite(seas.offshore.states.direction).any(axis=1)).any(axis=1)
+    direction, directionality = np.where(has_directions, strongest_direction(rose), np.nan).astype(rose.dtype)
     percentiles = quantiles(seas, power, power_range(seas), list(_PERCENTILES.values()))
     return {
         **statistics,
         "rose": rose,
         **{name: seas.blend(seas.mean(getattr(seas, name))) for name in ("hm0", "te", "spectral_width")},
-        **dict(zip(("direction", "directionality"), strongest_direction(rose))),
+        "direction": direction,
+        "directionality": directionality,
         **dict(zip(_PERCENTILES, percentiles.T)),
         "power_cov": seas.blend(ratio(np.sqrt(np.abs(seas.mean((power - mean[..., None]) ** 2))), mean)),
     }

@@ -120,7 +120,8 @@ def test_a_node_without_directions_has_none_beside_those_that_have():
     direction = np.broadcast_to([270.0, np.nan], (len(times := years(1, 12)), 1, 2))
     result = make_map("powerdensity", CLIMATE=climate(write_waves(times, lon=[0, 0.5], lat=[45], dir=direction)))
     assert result.direction[0, 0] == pytest.approx(270, abs=0.5)
-    assert np.isnan(result.direction[0, 1])
+    assert result.directionality[0, 0] > 0.8
+    assert np.isnan([result.direction[0, 1], result.directionality[0, 1]]).all()
     assert result.power[0, 1] == pytest.approx(result.power[0, 0], rel=1e-4)
 
 
