@@ -20,8 +20,8 @@ from ..io.waves.windows import Selection
 from ..seas.reader import SeaStateReader
 from .layout import NODES_IN_A_CHUNK
 
-# In sea states. A read fits the processor's cache, and a small strip the memory.
-_READ, _LONGEST_READ, _BLOCK = 1_000_000, 4_000_000, 2_000_000
+# In sea states. A read fits the processor's last cache, and a small strip the memory.
+_READ, _LONGEST_READ, _BLOCK = 2_000_000, 4_000_000, 2_000_000
 _NODE_BATCH, _STRIP, _WINDOW = 4_000_000, 32_000_000, 200_000_000
 # Each window ends in merging its tables with the earlier ones, which costs as much as a few thousand steps.
 _FEWEST_STEPS, _MOST_STEPS = 8192, 32768
