@@ -104,18 +104,15 @@ class _Accumulated:
 class _Accumulator:
     def __init__(self, seas: SeaStateReader) -> None:
         self._times, self._hours = seas.record.times, seas.record.hours.astype(np.float32)
-        self._quantities, self._has_parts = quantities(seas), seas.has.parts
+        self._quantities, self._has_parts, self._month = quantities(seas), seas.has.parts, calendar_month(self._times)
         self._resultant = np.float32(resultant(np.array(seas.spectral.spread or 0)))
 
     def __call__(self, batch: _NodeBatch, inputs: list[Any], check: Check) -> tuple[_Accumulated, Parts]:
         """The inputs are the batch's pieces, and its tables from the window before."""
-        pieces, steps, count = (
-            [item for item in inputs if isinstance(item, Piece)],
-            batch.window.steps,
-            _size(batch.nodes),
-        )
+        steps, count = batch.window.steps, _size(batch.nodes)
+        pieces = [item for item in inputs if isinstance(item, Piece)]
         so_far = next((item for item in inputs if isinstance(item, BinTables)), batch.base)
-        series, month = SeriesBuilder(batch.window, self._times[steps], count), calendar_month(self._times[steps])
+        series = SeriesBuilder(batch.window, self._times[steps], count)
         for piece in pieces:
             for role, (days, highest) in piece.speeds.items():
                 series.add_speeds(role, piece.numbers - batch.nodes.start, days, highest)
@@ -124,21 +121,8 @@ class _Accumulator:
         rows_so_far = len(so_far.states.columns["month_share"]) // count if so_far else 0
         groups = list(batches(count, min(_STATES_AT_ONCE // max(_size(steps), rows_so_far), _NODES_AT_ONCE)))
         for several in (groups[part] for part in batches(len(groups), _GROUPS_AT_ONCE)):
-            found, digests = [], []
-            for group in several:
-                check()
-                wet = np.flatnonzero(packed[0, group].max(axis=1))
-                own = packed[:, group] if len(wet) == _size(group) else packed[:, group][:, wet]
-                key, terms, digest = self._terms(dict(zip(self._quantities, own)), steps, series, group.start + wet)
-                totals = np.zeros((_size(group), 12, 2))
-                if digest:
-                    digests.append(digest)
-                    totals[wet] = series.totals(digest)
-                before = so_far.states.of_nodes(group).bins if so_far else None
-                found.append(tabulate(key + BINS * wet[:, None], month, terms, totals, before))
-            if digests:
-                series.add(digests, dict(zip(self._quantities, packed)))
-            tables.append(BinTable.of(bins := Bins.joined(found)))
+            bins = self._bins(several, packed, steps, series, so_far, check)
+            tables.append(BinTable.of(bins))
             if batch.window.is_last:
                 hours[:, several[0].start : several[-1].stop] = _hours_at_sea(bins)
 
@@ -156,6 +140,32 @@ class _Accumulator:
             steps = slice(piece.steps.start - first, piece.steps.stop - first)
             packed[:, piece.numbers - batch.nodes.start, steps] = piece.packed
         return packed
+
+    def _bins(
+        self,
+        groups: list[slice],
+        packed: Array,
+        steps: slice,
+        series: SeriesBuilder,
+        so_far: BinTables | None,
+        check: Check,
+    ) -> Bins:
+        """Of successive groups of the batch's nodes, whose `series` are filled in on the way."""
+        found, digests = [], []
+        for group in groups:
+            check()
+            wet = np.flatnonzero(packed[0, group].max(axis=1))
+            own = packed[:, group] if len(wet) == _size(group) else packed[:, group][:, wet]
+            key, terms, digest = self._terms(dict(zip(self._quantities, own)), steps, series, group.start + wet)
+            totals = np.zeros((_size(group), 12, 2))
+            if digest:
+                digests.append(digest)
+                totals[wet] = series.totals(digest)
+            before = so_far.states.of_nodes(group).bins if so_far else None
+            found.append(tabulate(key + BINS * wet[:, None], self._month[steps], terms, totals, before))
+        if digests:
+            series.add(digests, dict(zip(self._quantities, packed)))
+        return Bins.joined(found)
 
     def _terms(
         self, packed: dict[str, Array], steps: slice, series: SeriesBuilder, nodes: Array
@@ -213,7 +223,7 @@ def _hours_at_sea(bins: Bins) -> Array:
     """[month, node]. Some files write land as a height of zero."""
     nodes = len(bins.totals)
     has_waves = summed(bins.node, bins.sums[HEIGHT] > 1.01 * FLAT_CALM * bins.sums[HOURS], nodes) > 0
-    return summed(bins.cell, bins.hours, 12 * nodes).reshape(nodes, 12).T * has_waves
+    return bins.month_hours.T * has_waves
 
 
 def _size(part: slice) -> int:

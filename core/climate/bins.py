@@ -52,6 +52,11 @@ class Bins:
         return looked_up(12 * self.node, self.owner) + self.month
 
     @cached_property
+    def month_hours(self) -> Array:
+        """[node, month] over all the bins."""
+        return summed(self.cell, self.hours, 12 * len(self.totals)).reshape(-1, 12)
+
+    @cached_property
     def vector(self) -> tuple[Array, Array]:
         """[month's row] ENERGY_EAST and ENERGY_NORTH, which add up exactly to each bin's."""
         angle, count = self.turn * RADIANS, len(self.key)

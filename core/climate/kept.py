@@ -1,33 +1,55 @@
-"""What has been worked out for single nodes, kept for the next product that is made from the same climate."""
+"""What has been worked out from a climate, kept for the next product that is made from it."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
 
 from ..arrays import Array
 
-_ROOM = 400_000_000  # bytes: some 4,000 nodes
+_ROOM_FOR_NODES, _ROOM_FOR_BLOCKS = 400e6, 140e6  # bytes: some 4,000 nodes, and 30,000 cells
 
 OfNode = dict[str, Array]
+Value = TypeVar("Value")
 
 
-class Kept:
-    """Once it is full it takes no more. Products pass over the nodes in one order, so the newest would never serve."""
+class Cache:
+    """Once it is full it takes no more. Products pass over a map in one order, so the newest would never serve."""
 
-    def __init__(self, room: float = _ROOM) -> None:
-        self._found: dict[tuple[Hashable, int], OfNode] = {}
+    def __init__(self, room: float) -> None:
+        """In bytes."""
+        self._found: dict[Hashable, Any] = {}
         self._room = room
 
-    def get(self, what: Hashable, nodes: Array, work_out: Callable[[Array], Sequence[OfNode]]) -> list[OfNode]:
+    def get(self, key: Hashable, work_out: Callable[[], Value], size: Callable[[Value], int]) -> Value:
+        """`size` gives a value's bytes."""
+        if (value := self._found.get(key)) is None:
+            value = work_out()
+            self._offer(key, value, size(value))
+        return value
+
+    def of_nodes(self, what: Hashable, nodes: Array, work_out: Callable[[Array], Sequence[OfNode]]) -> list[OfNode]:
         """For each of the rising `nodes`. `work_out` is given those that are not kept."""
         found = {node: self._found.get((what, node)) for node in nodes.tolist()}
         if (missing := nodes[[values is None for values in found.values()]]).size:
             for node, values in zip(missing.tolist(), work_out(missing)):
                 found[node] = values
-                if self._room > 0:
-                    self._found[what, node] = values
-                    self._room -= sum(part.nbytes for part in values.values())
+                self._offer((what, node), values, sum(part.nbytes for part in values.values()))
         return [values for values in found.values() if values is not None]
+
+    def _offer(self, key: Hashable, value: Any, size: int) -> None:
+        if self._room > 0:
+            self._found[key] = value
+            self._room -= size
+
+
+@dataclass(frozen=True)
+class Kept:
+    """Each has its own room, so that a fine map's transfer does not crowd out the nodes, which cost more to redo."""
+
+    nodes: Cache = field(default_factory=lambda: Cache(_ROOM_FOR_NODES))  # their sea states and fluxes
+    blocks: Cache = field(default_factory=lambda: Cache(_ROOM_FOR_BLOCKS))  # the approach to the map's cells
 
 
 _last: dict[str, Kept] = {}

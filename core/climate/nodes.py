@@ -18,7 +18,7 @@ from ..seasons import WHOLE_YEAR, calendar_month, month_hours, month_probabiliti
 from ..threads import in_threads
 from .bins import labelled
 from .ice import LEAST_PRESENCE
-from .kept import Kept, OfNode
+from .kept import Cache, OfNode
 from .reader import Climate
 from .states import BINS, HEIGHT, HEIGHT_BINS, HOURS, States, bin_of, monthly_terms, sum_by
 from .table import BinTable
@@ -38,12 +38,13 @@ class MonthlyBins:
     cell: Array  # [row] its node·12 + month
     hours: Array  # [row]
     height: Array  # [row] ∫ Hm0 dt
+    month_hours: Array  # [node, month] over all the rows
     pooled: Callable[[Array], Array]  # the sums [term, bin] of states.py, from a weight for each row
 
 
 class NodeClimates:
     def __init__(
-        self, climate: Climate, numbers: Array, check: Callable[[], None] = lambda: None, own: Kept | None = None
+        self, climate: Climate, numbers: Array, check: Callable[[], None] = lambda: None, own: Cache | None = None
     ) -> None:
         """`numbers` are the nodes' indices in the file, rising. `check` raises if the user has cancelled.
 
@@ -53,7 +54,7 @@ class NodeClimates:
         self.depth = climate.node_depth[numbers]
         self.group_speeds = group_speed(PERIODS, self.depth[:, None]).astype(np.float32)  # [node, period] m/s
         self.is_refracted = climate.feeds_refraction[numbers]  # [node] whether its waves are, anywhere
-        self._own = own or Kept(np.inf)
+        self._own = own or Cache(np.inf)
 
     def __len__(self) -> int:
         return len(self.numbers)
@@ -66,7 +67,9 @@ class NodeClimates:
     def bins(self) -> MonthlyBins:
         """All the record's sea states."""
         table, bins = self._table, self._table.bins
-        return MonthlyBins(bins.node, bins.owner, bins.cell, bins.hours, table.moments[0], table.pooled)
+        return MonthlyBins(
+            bins.node, bins.owner, bins.cell, bins.hours, table.moments[0], bins.month_hours, table.pooled
+        )
 
     @cached_property
     def daily_maxima(self) -> MonthlyBins:
@@ -79,7 +82,8 @@ class NodeClimates:
         def pooled(weights: Array) -> Array:
             return sum_by(owner, sums * weights, len(keys))
 
-        return MonthlyBins(keys // BINS, owner, cell, sums[HOURS], sums[HEIGHT], pooled)
+        month_hours = summed(cell, sums[HOURS], 12 * len(self)).reshape(-1, 12)
+        return MonthlyBins(keys // BINS, owner, cell, sums[HOURS], sums[HEIGHT], month_hours, pooled)
 
     def events(self, prefix: str) -> States:
         """Single sea states [node, event]: each "day"'s highest, or each "storm" of a month and sector.
@@ -99,7 +103,7 @@ class NodeClimates:
     @cached_property
     def hours(self) -> Array:
         """[node, month] with data."""
-        return self._kept("hours", NodeClimates._hours)
+        return self._kept("hours", lambda part: part._table.bins.month_hours)
 
     @cached_property
     def open_water(self) -> Array:
@@ -143,16 +147,13 @@ class NodeClimates:
             parts = [numbers[part] for part in batches(len(numbers), _NODES_IN_A_PART)]
             return [node for found in in_threads(of_part, parts, len(parts) > 1) for node in found]
 
-        return self._own.get(what, self.numbers, lambda numbers: self.climate.kept.get(what, numbers, of_missing))
+        kept = self.climate.kept.nodes
+        return self._own.of_nodes(what, self.numbers, lambda numbers: kept.of_nodes(what, numbers, of_missing))
 
     def _kept(self, name: str, work_out: Callable[[NodeClimates], Array]) -> Array:
         return np.stack(
             [node[name] for node in self.by_parts(name, lambda part: [{name: row} for row in work_out(part)])]
         )
-
-    def _hours(self) -> Array:
-        bins = self._table.bins
-        return summed(bins.cell, bins.hours, 12 * len(self)).reshape(-1, 12)
 
     def _monthly_flux(self) -> Array:
         cell, energy, te, width, direction, spread = self._wave_systems()

@@ -9,7 +9,6 @@ import numpy as np
 from scipy.sparse import csr_matrix
 
 from ..arrays import Array
-from ..climate.kept import Kept
 from ..climate.reader import Climate
 from ..climate.transfer import SURF_LEVELS, SURF_PERIODS, Transfer
 from ..options import FRICTION
@@ -20,8 +19,6 @@ from .problem import pose_from_file
 from .solve import saturation_roots
 
 _solved_late: WeakKeyDictionary[Climate, Array] = WeakKeyDictionary()
-_of_maps: WeakKeyDictionary[Kept, dict[bytes, Approach]] = WeakKeyDictionary()
-_KEPT_CELLS = 30_000  # 140 MB
 
 
 class Interpolation:
@@ -68,11 +65,13 @@ class Approach:
     @classmethod
     def of_map(cls, climate: Climate, weights: csr_matrix, water_level: Array, run: Run) -> Approach:
         """As `at`, for a block of a whole map's cells. The first few are kept for as long as the nodes' states."""
-        kept, key = _of_maps.setdefault(climate.kept, {}), weights.indices.tobytes() + water_level.tobytes()
-        found = kept.get(key) or cls.at(climate, weights, water_level, run)
-        if sum(len(approach.depth) for approach in kept.values()) < _KEPT_CELLS:
-            kept[key] = found
-        return found
+        key = weights.indices.tobytes() + water_level.tobytes()
+        return climate.kept.blocks.get(key, lambda: cls.at(climate, weights, water_level, run), cls._size)
+
+    def _size(self) -> int:
+        """In bytes."""
+        tables = self.transfer.gain, self.transfer.moment, self.inverse_saturation, self.fetch
+        return sum(table.nbytes for table in tables if table is not None)
 
     def __getitem__(self, points: Array) -> Approach:
         fetch = None if self.fetch is None else self.fetch[points]

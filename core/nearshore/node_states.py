@@ -25,7 +25,7 @@ def clustered(nodes: NodeClimates, rows: MonthlyBins, months: tuple[int, ...], c
     """For each node, arrays [lower or higher height, cluster, ...]: the fields of `States`, the probabilities
     "by_month", and with refraction the shares of the energy in the "sectors".
     """
-    hours = summed(rows.cell, rows.hours, 12 * len(nodes)).reshape(-1, 12)
+    hours = rows.month_hours
     weights = ratio(nodes.month_weights(months), hours, 0.0)
     # A node that lacks all the months keeps states of no probability, which can still be computed with.
     weights[~hours[:, list(months)].any(axis=1)] = 1e-20
