@@ -26,7 +26,7 @@ from .transfer import ONTO_TRANSFER_PERIODS, TRANSFER_PERIODS
 
 # A year counts if it has this many months, each with half its hours.
 LEAST_MONTHS_IN_A_YEAR = 10
-_NODES_IN_A_PART = 43  # a sixth of a block of points; their unpacked bins take some 60 MB
+_NODES_IN_A_PART = 64  # a quarter of a block of points; their unpacked bins take some 90 MB
 
 
 @dataclass(frozen=True)
