@@ -14,6 +14,7 @@ from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import distributed
@@ -21,7 +22,7 @@ import extremes
 import netCDF4
 import refraction
 import study
-from harness import DATA, KEPT, figure, quickest, start, support
+from harness import DATA, KEPT, ROUNDS, figure, quickest, ratios, start, support
 from hindcasts import SCALES, write_hindcast
 from swan import run_swan
 
@@ -30,7 +31,7 @@ IROISE = ["hs", "t0m1", "dir", "spr", "fp", "dpt", "uwnd", "vwnd"]
 IROISE += [f"{name}{number}" for name in ("phs", "ptp", "pdir") for number in range(3)]
 REAL = {"era5-colombia": ("swh", "mwp", "mwd"), "ww3-iroise": IROISE}
 
-Row = tuple[str, float, str, float]  # the work and its seconds; the other way and its seconds
+Row = tuple[str, list[float], str, list[float]]  # the work and its seconds in each round; the other way and its seconds
 
 
 def hindcast(rows: int, columns: int, steps: int, by_point: bool = False, memory: float = 0.9) -> Path:
@@ -41,17 +42,18 @@ def hindcast(rows: int, columns: int, steps: int, by_point: bool = False, memory
     return folder
 
 
-def reading(folder: Path, *variables: str) -> tuple[float, int]:
-    """The least seconds that netCDF4 takes to read and unpack them, and the number of sea states."""
-    states = {}
+def beside_reading(title: str, folder: Path, *variables: str) -> Row:
+    """`waveclimate`, in turn with netCDF4 reading and unpacking those variables."""
 
     def read() -> None:
         for file in sorted(folder.glob("*.nc")):
             with netCDF4.Dataset(file) as dataset:
                 for name in variables:
-                    states[file, name] = dataset[name][:].size
+                    dataset[name][:]
 
-    return quickest(read), sum(count for (_, name), count in states.items() if name == variables[0])
+    rounds = [(quickest(read, 1), quickest(lambda: support.climate(folder), 1)) for _ in range(1 + ROUNDS)]
+    theirs, ours = map(list, zip(*rounds[1:]))  # the first has the imports, and fills the disk's cache
+    return f"`waveclimate`, {title}", ours, "netCDF4 reading them", theirs
 
 
 def climate() -> Iterator[Row]:
@@ -60,29 +62,25 @@ def climate() -> Iterator[Row]:
         ("chunked by step", hindcast(80, 80, 15_625)),
         ("chunked by step, with no memory from step to step", hindcast(80, 80, 15_625, memory=0)),
     ):
-        accumulating = quickest(lambda waves=waves: support.climate(waves))
-        work = f"`waveclimate`, 100 million sea states, {title}"
-        yield work, accumulating, "netCDF4 reading them", reading(waves, *SCALES)[0]
+        yield beside_reading(f"100 million sea states, {title}", waves, *SCALES)
 
 
 def real() -> Iterator[Row]:
     for name, variables in REAL.items() if DATA.is_dir() else ():
-        seconds, states = reading(DATA / "grids" / name, *variables)
-        accumulating = quickest(lambda name=name: support.climate(DATA / "grids" / name))
-        yield f"`waveclimate`, real files: {name}, {states:,} sea states", accumulating, "netCDF4 reading them", seconds
+        yield beside_reading(f"real files: {name}", DATA / "grids" / name, *variables)
 
 
 def beside_swan() -> Iterator[Row]:
     island = refraction.synthetic_island(150)
     ours = min(refraction.timed_climate(island, 200) for _ in range(3))
     theirs = run_swan(-island, (200, 200), 3, 10, 40, 12)
-    yield "a whole climate with breaking and wind, 150 × 150 cells", ours, "SWAN, for one sea state", theirs[1]
+    yield "a whole climate with breaking and wind, 150 × 150 cells", [ours], "SWAN, for one sea state", [theirs[1]]
 
 
 def beside_scipy() -> Iterator[Row]:
     theirs, fit, whole = extremes.speeds()
-    yield "GEV fits with intervals, 2,100 cells of 30 years", fit, "SciPy's, without intervals", theirs
-    yield "`extremewaves`, the same from file to file", whole, "SciPy's, without intervals", theirs
+    yield "GEV fits with intervals, 2,100 cells of 30 years", [fit], "SciPy's, without intervals", [theirs]
+    yield "`extremewaves`, the same from file to file", [whole], "SciPy's, without intervals", [theirs]
 
 
 @dataclass(frozen=True)
@@ -161,10 +159,9 @@ if __name__ == "__main__":
             study.beside_the_release()
         print("\n| work | seconds | beside | seconds | ratio |\n|---|---|---|---|---|")
         for work, ours, other, theirs in (row for name in parts if name in chosen for row in parts[name]()):
-            ratio = (
-                f"{figure(ours / theirs)} times as long" if ours > theirs else f"{figure(theirs / ours)} times as fast"
-            )
-            print(f"| {work} | {figure(ours)} | {other} | {figure(theirs)} | {ratio} |", flush=True)
+            is_slower = median(ours) > median(theirs)
+            ratio = f"{ratios(ours, theirs)} times as long" if is_slower else f"{ratios(theirs, ours)} times as fast"
+            print(f"| {work} | {figure(median(ours))} | {other} | {figure(median(theirs))} | {ratio} |", flush=True)
         if "growth" in chosen and DATA.is_dir():
             study.growth()
         if "scale" in chosen:

@@ -41,6 +41,7 @@ STAGES = {
     "what-if": lambda: waveatlas.study(**made, device="point-absorber", output="other-device", quiet=True),
     "first what-if": first_what_if,
     "what-if of costs": lambda: waveatlas.study(**made, cable_cost=2e6, output="other-costs", quiet=True),
+    "what-if of the price": lambda: waveatlas.study(**made, price=400, output="other-price", quiet=True),
 }
 
 found = {}

@@ -6,21 +6,22 @@ import json
 import subprocess
 import sys
 import tempfile
+from collections import defaultdict
 from pathlib import Path
+from statistics import median
 from typing import Any
 
 import numpy as np
 import rasterio
 import xarray
-from harness import DATA, KEPT, ROOT, coasts, figure, support
+from harness import DATA, KEPT, ROOT, ROUNDS, coasts, figure, ratios, support
 from hindcasts import Place, write_hindcast
 from scipy import ndimage
 
 RELEASE = "6d6551f"
 STAGES = ("study", "waveclimate", "powerdensity", "contourenergy", "extremewaves", "deviceyield")
 AGAIN = "study again"  # without the imports, as the what-ifs are
-WHAT_IFS = ("what-if", "what-if of costs", "first what-if")
-ROUNDS = 2  # of each checkout in turn; the quicker counts, since a virtual machine is slowed in spells
+WHAT_IFS = ("what-if", "what-if of costs", "what-if of the price", "first what-if")
 CANTABRIA = DATA / "bathymetry" / "gebco_2020_cantabria.nc"
 
 
@@ -89,15 +90,29 @@ def beside_the_release() -> None:
     print("| case | stage | seconds | CPU seconds | the release's seconds | CPU seconds | times as fast |")
     print("|---|---|---|---|---|---|---|")
     for case, inputs in (("Cantabria", (station(), CANTABRIA)), ("Madagascar", coarse_grid()), ("Europe", wide_grid())):
-        work = (ROOT / ".run" / "plugins", *inputs, *STAGES, AGAIN, *WHAT_IFS), (release(), *inputs, *STAGES)
-        rounds = [[timed(*arguments)["seconds"] for arguments in work] for _ in range(ROUNDS)]
-        ours, theirs = ({stage: min(run[stage] for run in runs) for stage in runs[0]} for runs in zip(*rounds))
+        ours, theirs = defaultdict(list), defaultdict(list)
+        for stages in (STAGES, *[STAGES[:1]] * (ROUNDS - 1)):  # the single stages are timed once
+            for times, package, more in (
+                (ours, ROOT / ".run" / "plugins", (AGAIN, *WHAT_IFS)),
+                (theirs, release(), ()),
+            ):
+                for stage, both in timed(package, *inputs, *stages, *more)["seconds"].items():
+                    times[stage].append(both)
         for stage in STAGES:
-            times = " | ".join(map(figure, (*ours[stage], *theirs[stage], theirs[stage][0] / ours[stage][0])))
-            print(f"| {case} | `{stage}` | {times} |", flush=True)
+            times = " | ".join(_medians(runs[stage]) for runs in (ours, theirs))
+            print(f"| {case} | `{stage}` | {times} | {ratios(_seconds(theirs[stage]), _seconds(ours[stage]))} |")
         for stage in (AGAIN, *WHAT_IFS):
-            share = ours[stage][0] / ours[AGAIN][0]
-            print(f"| {case} | {stage} | {' | '.join(map(figure, ours[stage]))} | | | {share:.0%} of that |")
+            share = ratios(_seconds(ours[stage]), _seconds(ours[AGAIN]), "{:.0%}".format)
+            print(f"| {case} | {stage} | {_medians(ours[stage])} | | | {share} of that |", flush=True)
+
+
+def _seconds(runs: list[list[float]]) -> list[float]:
+    return [seconds for seconds, _ in runs]
+
+
+def _medians(runs: list[list[float]]) -> str:
+    """Of the seconds and of the CPU seconds."""
+    return " | ".join(figure(median(times)) for times in zip(*runs))
 
 
 def growth() -> None:
