@@ -69,7 +69,7 @@ class Reuse:
         return replace(found, tags={name: text for name, text in found.tags.items() if name not in added})
 
     def bands(self, product: str, settings: object) -> dict[str, Array]:
-        """Only the values [cell] of a map, or nothing. Its file is written anew, with this study's provenance."""
+        """Only the values [cell] of a map, or nothing: for a map that the caller writes with its own provenance."""
         file = self.find(product, settings)
         found = read_map(file, _PART_OF.get(product, product), "a study").bands if file else {}
         return {name: values.ravel() for name, values in found.items()}

@@ -104,7 +104,8 @@ class _Accumulated:
 class _Accumulator:
     def __init__(self, seas: SeaStateReader) -> None:
         self._times, self._hours = seas.record.times, seas.record.hours.astype(np.float32)
-        self._quantities, self._has_parts, self._month = quantities(seas), seas.has.parts, calendar_month(self._times)
+        self._month = calendar_month(self._times)
+        self._quantities, self._has_parts = quantities(seas), seas.has.parts
         self._resultant = np.float32(resultant(np.array(seas.spectral.spread or 0)))
 
     def __call__(self, batch: _NodeBatch, inputs: list[Any], check: Check) -> tuple[_Accumulated, Parts]:

@@ -71,6 +71,11 @@ def shadow_bands(
     return bands
 
 
+def shadow_recipe(layout: FarmLayout, obstacles: Obstacles) -> object:
+    """All that `shadow_bands` depends on besides the climate. A scenario with the same takes the shadow over."""
+    return layout.x, layout.y, layout.cells, obstacles
+
+
 def _medium(climate: Climate, mesh: BlockMesh, periods: Array) -> Medium:
     """The deficit travels as the climate's waves do: without refraction, in straight lines and without friction."""
     depth = np.where(climate.working_depth > 0, climate.working_depth, np.nan).astype(np.float32)
