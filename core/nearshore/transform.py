@@ -395,6 +395,20 @@ class SeaStates:
             self._roses[key] = self._rose(month_weights)
         return self._roses[key].copy()
 
+    def known_rose(self, month_weights: Array) -> Array:
+        """That `rose`, in the shape that the nodes with directions give it; NaN where none of a point's has any.
+
+        The other nodes' directions are only assumed, so that their waves can be carried.
+        """
+        rose, is_known = (
+            self.rose(month_weights),
+            self.of_nodes(np.isfinite(self.offshore.states.direction).any(axis=1)),
+        )
+        if is_known.all():
+            return rose
+        known = self.rose(month_weights * is_known[..., None])
+        return known * ratio(rose.sum(axis=1), known.sum(axis=1), 0.0)[:, None]
+
     def _rose(self, month_weights: Array) -> Array:
         weights = self.weights * month_weights.any(axis=-1)
         weights = ratio(weights, weights.sum(axis=1, keepdims=True))[..., None] * month_weights

@@ -67,19 +67,13 @@ def monthly_power_map(climate: Climate, run: Run, method: str = "spectral") -> M
 def power_statistics(seas: SeaStates, formula: Formula = FORMULAS["spectral"]) -> Statistics:
     """The bands of a power map [point]; and in kW/m, "monthly" [point, month] and the "rose" [point, sector]."""
     power = formula.power(seas)
-    statistics, rose, mean = _mean_powers(seas, formula, power), seas.rose(seas.month_weights), seas.mean(power)
-    if not seas.offshore.nodes.climate.has_directions:
-        rose *= np.nan
-    # A node without directions, among others that have them, is given a rose only so that its waves can be carried.
-    has_directions = seas.of_nodes(np.isfinite(seas.offshore.states.direction).any(axis=1)).any(axis=1)
-    direction, directionality = np.where(has_directions, strongest_direction(rose), np.nan).astype(rose.dtype)
+    statistics, rose, mean = _mean_powers(seas, formula, power), seas.known_rose(seas.month_weights), seas.mean(power)
     percentiles = quantiles(seas, power, power_range(seas), list(_PERCENTILES.values()))
     return {
         **statistics,
         "rose": rose,
         **{name: seas.blend(seas.mean(getattr(seas, name))) for name in ("hm0", "te", "spectral_width")},
-        "direction": direction,
-        "directionality": directionality,
+        **dict(zip(("direction", "directionality"), strongest_direction(rose))),
         **dict(zip(_PERCENTILES, percentiles.T)),
         "power_cov": seas.blend(ratio(np.sqrt(np.abs(seas.mean((power - mean[..., None]) ** 2))), mean)),
     }

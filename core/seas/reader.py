@@ -122,7 +122,10 @@ class SeaStateReader:
         if counts["no period"]:
             self._state_losses(counts["no period"], sum(counts[name] for name in sources), run)
         if counts["no direction"] and self.has.directions:
-            run.note(f"{counts['no direction']:,} sea states lack a direction, and are spread like the others.")
+            run.note(
+                f"{counts['no direction']:,} sea states lack a direction, and are spread like their node's others. "
+                "Where no node has any, the direction and the shoreward energy are left empty."
+            )
 
     def _state_losses(self, lost: int, kept: int, run: Run) -> None:
         share = lost / (lost + kept)

@@ -105,6 +105,13 @@ def test_a_varied_climate_against_the_plain_sum():
     assert table.recoverable_twh[0] == pytest.approx(twh(reference.annual_mean(times, taken), 20), rel=0.015)
 
 
+def test_sea_states_without_a_direction_are_recovered_like_the_others():
+    stored = climate(write_waves(dir=[303, np.nan] * 12, dpt=2000), write_seabed(beach()))
+    table = totals(stored, DEPTHS="50")
+    for name in ("shoreward_twh", "recoverable_twh"):
+        assert table[name][0] == pytest.approx(twh(POWER * 0.83867, 20), rel=6e-3)
+
+
 def test_a_spread_lowers_the_head_on_flux():
     table = totals(climate(write_waves(dpt=2000, spr=None), write_seabed(beach()), SPREAD=20), DEPTHS="50")
     assert table.shoreward_twh[0] / table.energy_twh[0] == pytest.approx(1 - np.radians(20) ** 2 / 2, rel=5e-3)

@@ -1,20 +1,24 @@
 from math import gamma
 from pathlib import Path
 
+import geopandas
 import netCDF4
 import numpy as np
+import pandas
 import pytest
 import rasterio
 import reference
 import xarray
 from support import (
     Log,
+    beach,
     climate,
     make_map,
     power_of,
     random_seas,
     read_map,
     refusal,
+    run,
     save,
     steps,
     write_seabed,
@@ -129,3 +133,30 @@ def test_a_climate_with_an_impossible_bin_is_refused():
     with netCDF4.Dataset(stored := climate(write_waves()), "a") as dataset:
         dataset["state_bin"][-1] = 65_000
     assert "'state_bin' is damaged" in refusal("powerdensity", CLIMATE=stored, OUTPUT="power.tif")
+
+
+@pytest.mark.parametrize("nearshore", ["shoaling", "refraction"])
+def test_cells_take_their_directions_only_from_nodes_that_have_them(nearshore):
+    times, nodes = years(2, 12), {"lon": [-9.2, -9.1, -9.0, -8.9], "lat": [44.9, 45.0, 45.1, 45.2, 45.3]}
+    (hm0, te, direction), seabed = random_seas(times, 1), write_seabed(beach(30, 16), cell=1000, north=5_012_000)
+    in_the_north = np.where(np.c_[nodes["lat"]] > 45.15, direction[:, None, None], np.nan) * np.ones(4)
+    whole, partly, none = (
+        climate(write_waves(times, **nodes, hs=hm0, t0m1=te, dir=values), seabed, name=f"{n}.nc", NEARSHORE=nearshore)
+        for n, values in enumerate((direction, in_the_north, np.nan))
+    )
+    true, found, assumed = (make_map("powerdensity", CLIMATE=stored) for stored in (whole, partly, none))
+    known, unknown = np.isfinite(found.direction), np.isnan(found.direction) & np.isfinite(found.power)
+    assert min(known.sum(), unknown.sum()) > 30
+    assert found.direction[known] == pytest.approx(true.direction[known], abs=3)
+    assert found.directionality[known] == pytest.approx(true.directionality[known], abs=0.02)
+    assert np.isnan(found.directionality[unknown]).all()
+    assert found.power[unknown] == pytest.approx(assumed.power[unknown], rel=0.01)
+    assert np.isnan(make_map("deviceyield", CLIMATE=partly, DEVICE="obrec").facing[unknown]).all()
+
+    def shoreward(stored):
+        totals = Path(f"{Path(stored).stem}.gpkg").absolute()
+        run("contourenergy", CLIMATE=stored, DEPTHS="20", OUTPUT="memory:", TOTALS=totals)
+        return geopandas.read_file(totals)["shoreward_twh"].item()
+
+    assert shoreward(whole) > 0
+    assert pandas.isna(shoreward(partly))

@@ -53,12 +53,13 @@ def find_toes(climate: Climate, segments: LineSegments, water_level: float, run:
     points = Points(climate, cells @ np.nan_to_num(climate.working_depth.ravel()), cells.astype(np.float32))
     waves = _waves(points, normals[is_wet], water_level, run)
 
-    power = np.zeros(normals.shape)
-    power[is_wet] = np.nan_to_num(waves["normal_power" if climate.has_directions else "power"])
-    downhill = np.zeros(normals.shape)
-    if not (climate.has_directions and climate.nearshore == "refraction"):  # the waves do not show where the land is
-        way = np.nan_to_num(np.exp(1j * np.radians(climate.seabed.downhill.ravel())))
-        downhill[is_wet] = (cells @ way * np.exp(-1j * np.radians(normals[is_wet]))).real / 2
+    power, downhill = np.zeros((2, *normals.shape))
+    is_undirected = np.isnan(waves["normal_power"])
+    power[is_wet] = np.nan_to_num(np.where(is_undirected, waves["power"], waves["normal_power"]))
+    # Only refracted waves with directions show where the land is.
+    way = np.nan_to_num(np.exp(1j * np.radians(climate.seabed.downhill.ravel())))
+    slope = (cells @ way * np.exp(-1j * np.radians(normals[is_wet]))).real / 2
+    downhill[is_wet] = slope * (is_undirected | (climate.nearshore != "refraction"))
     is_seaward = np.arange(2)[:, None] == _sides(segments, is_wet, downhill, power)
 
     segment = np.nonzero(is_wet & is_seaward)[1]
@@ -93,8 +94,8 @@ def _first_water(climate: Climate, segments: LineSegments, normals: Array, run: 
 
 def _waves(points: Points, normal: Array, water_level: float, run: Run) -> Statistics:
     def reduction(indices: Array, seas: SeaStates) -> Statistics:
-        rose = seas.rose(seas.of_nodes(seas.offshore.nodes.month_weights_in_a_year))
-        directed = rose if points.climate.has_directions else np.nan * rose
+        month_weights = seas.of_nodes(seas.offshore.nodes.month_weights_in_a_year)
+        rose, directed = seas.rose(month_weights), seas.known_rose(month_weights)
         return {
             "power": rose.sum(axis=1),
             "hm0": seas.blend(seas.mean(seas.hm0)),

@@ -198,11 +198,17 @@ def _energies(
 
     def reduction(segments: Array, seas: SeaStates) -> Statistics:
         month_weights = seas.of_nodes(seas.offshore.nodes.month_weights_in_a_year)
-        rose, (direction, spread), normal = seas.rose(month_weights), seas.direction_and_spread, bearing[segments]
+        rose, (direction, spread), normal = seas.known_rose(month_weights), seas.direction_and_spread, bearing[segments]
         most, least = (share_below(seas.power, p, 2 * seas.height_range) for p in (row.greatest_power, row.least_power))
-        across = crossing_share(normal[:, None, None] - np.nan_to_num(direction), spread) * np.isfinite(direction)
-        monthly = seas.monthly_means((most - least) * np.minimum(seas.power * across, row.capacity))
-        taken = seas.blend((monthly * month_weights).sum(axis=-1))
+        is_directed = np.isfinite(direction)
+        across = crossing_share(normal[:, None, None] - np.nan_to_num(direction), spread) * is_directed
+
+        def yearly(values: Array) -> Array:
+            return seas.blend((seas.monthly_means(values) * month_weights).sum(axis=-1))
+
+        taken = yearly((most - least) * np.minimum(seas.power * across, row.capacity))
+        if not is_directed.all():  # the rose has those without a direction too, spread like the others
+            taken *= ratio(yearly(seas.power), yearly(seas.power * is_directed), 0.0)
         recovered = np.minimum(ratio(taken, crossing_flux(rose, normal), 0.0), 1)
         return {"rose": rose, "recovered": recovered, **_mean_power(segments, seas)}
 
@@ -217,7 +223,6 @@ def _energies(
 
     def energies(first: Array) -> Statistics:
         shoreward = twh * (crossing * first).sum(axis=1)
-        shoreward *= 1 if points.climate.has_directions else np.nan
         return {
             "energy_twh": twh * here["power"],
             "shoreward_twh": shoreward,

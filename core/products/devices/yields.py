@@ -177,11 +177,9 @@ def _annual_map(climate: Climate, device: Device, conditions: Conditions, bands:
 
 
 def _greatest_power(seas: SeaStates) -> Array:
-    """The direction [point] of the greatest directional power over the year; NaN if the record has no directions."""
-    nodes = seas.offshore.nodes
-    if not nodes.climate.has_directions:
-        return np.full(seas.shape[0], np.nan, np.float32)
-    return strongest_direction(seas.rose(seas.of_nodes(nodes.month_weights_in_a_year)))[0].astype(np.float32)
+    """The direction [point] of the greatest directional power over the year; NaN where the record has no directions."""
+    rose = seas.known_rose(seas.of_nodes(seas.offshore.nodes.month_weights_in_a_year))
+    return strongest_direction(rose)[0].astype(np.float32)
 
 
 def _attacked(exposure: Exposure, seas: SeaStates, facing: Array) -> Exposure:

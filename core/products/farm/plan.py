@@ -34,7 +34,7 @@ from ..siting.suitability import Assessment
 from .flux import directional_flux
 from .placing import Lease
 from .settings import FarmSettings
-from .shadow import shadow_bands
+from .shadow import shadow_bands, shadow_recipe
 from .summary import summary_table
 
 _METHOD = (
@@ -47,7 +47,7 @@ _SITE_METHOD = (
     "passes what it does not absorb or reflect. Reflected waves and diffraction are left out."
 )
 
-# From all that a shadow depends on besides the climate, to the bands that an earlier study found for it, if any.
+# From a `shadow_recipe` to the bands that an earlier study found for it, if any.
 KnownShadow = Callable[[object], dict[str, Array]]
 
 
@@ -73,7 +73,7 @@ def plan_farm(climate: Climate, settings: FarmSettings, run: Run, with_shadow: b
 
     points = Points.of_cells(climate, layout.cells)
     flux = directional_flux(points, run)
-    facing = np.nan_to_num(gross.get("facing", strongest_direction(flux.sum(axis=1))[0]))
+    facing = _facing(gross, flux)
     obstacles = obstacles_of(plant, true_places(climate.grid, layout.x, layout.y), plant.taken_width(gross), facing)
     reaching, taken_width = obstacles.exposure(run.check)
 
@@ -110,15 +110,15 @@ def farm_of_site(climate: Climate, assessment: Assessment, known_shadow: KnownSh
     layout, gross = farm.layout, farm.facts
     net = gross | {name: gross[name] * farm.kept for name in ("energy", "energy_p90", "capacity_factor")}
     flux = directional_flux(Points.of_cells(climate, layout.cells), run) if climate.has_directions else None
-    facing = np.full(len(layout), np.nan)
-    if flux is not None:
-        facing = np.nan_to_num(gross.get("facing", strongest_direction(flux.sum(axis=1))[0]))
+    facing = np.full(len(layout), np.nan) if flux is None else _facing(gross, flux)
     if len(layout) > 1 and not np.ptp(layout.x) and not np.ptp(layout.y):
         layout = _abreast(layout, climate.grid, np.nan_to_num(facing[0]), plant.limits.spacing)
     obstacles = obstacles_of(plant, true_places(climate.grid, layout.x, layout.y), plant.taken_width(gross), facing)
     shadow = None
-    if flux is not None and not (shadow := known_shadow((layout.x, layout.y, layout.cells, obstacles))):
-        shadow = shadow_bands(climate, layout, obstacles, flux * obstacles.exposure(run.check)[1][:, None], run)
+    if flux is not None:
+        shadow = known_shadow(shadow_recipe(layout, obstacles))
+        if not shadow:
+            shadow = shadow_bands(climate, layout, obstacles, flux * obstacles.exposure(run.check)[1][:, None], run)
 
     device = assessment.suitability.tags["device"]
     provenance = assessment.features.provenance
@@ -130,6 +130,12 @@ def farm_of_site(climate: Climate, assessment: Assessment, known_shadow: KnownSh
         Features("farm_summary", summary_table(base, plant.costs), provenance),
         Map("shadow", climate.grid, shadow, provenance, {"device": device}) if shadow else None,
     )
+
+
+def _facing(gross: Facts, flux: Array) -> Array:
+    """[device] in degrees: the yield's, or else toward the `flux` [device, transfer period, sector]."""
+    facing = gross.get("facing", np.nan)
+    return np.nan_to_num(np.where(np.isnan(facing), strongest_direction(flux.sum(axis=1))[0], facing))
 
 
 def _abreast(layout: FarmLayout, grid: Grid, facing: float, spacing: float) -> FarmLayout:

@@ -96,7 +96,7 @@ def build_climate(settings: ClimateSettings, output: Path, staging: Staging, run
 
             depth = np.full(1, settings.station_depth) if settings.station_depth else ratio(*depth_sums)
             has_directions = has.directions or settings.spectral.direction is not None
-            nodes = Nodes(hours.any(axis=0), depth, not has_directions)
+            nodes = Nodes(hours.any(axis=0), depth, not has_directions or seas.counts["no direction"] > 0)
             node_weights = write_mapping(settings, area, nodes, writer, cluster or readers, run.part(read, 1))
             assumptions, spectral = tuple(run.assumptions), settings.spectral
             provenance = Provenance(tuple(inputs), summary.period, _method(settings), assumptions, summary.synthetic)

@@ -31,7 +31,7 @@ from .settings import ClimateSettings
 class Nodes:
     wet: Array  # [node]
     depth: Array  # NaN where the hindcast gives none
-    lack_directions: bool
+    lack_directions: bool  # any of their sea states
 
 
 def write_mapping(
