@@ -14,7 +14,7 @@ OfNode = dict[str, Array]
 Value = TypeVar("Value")
 
 
-class Cache:
+class BoundedCache:
     """Once it is full it takes no more. Products pass over a map in one order, so the newest would never serve."""
 
     def __init__(self, room: float) -> None:
@@ -48,8 +48,10 @@ class Cache:
 class Kept:
     """Each has its own room, so that a fine map's transfer does not crowd out the nodes, which cost more to redo."""
 
-    nodes: Cache = field(default_factory=lambda: Cache(_ROOM_FOR_NODES))  # their sea states and fluxes
-    blocks: Cache = field(default_factory=lambda: Cache(_ROOM_FOR_BLOCKS))  # the approach to the map's cells
+    nodes: BoundedCache = field(default_factory=lambda: BoundedCache(_ROOM_FOR_NODES))  # their sea states and fluxes
+    blocks: BoundedCache = field(
+        default_factory=lambda: BoundedCache(_ROOM_FOR_BLOCKS)
+    )  # the approach to the map's cells
 
 
 _last: dict[str, Kept] = {}

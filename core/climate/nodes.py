@@ -18,7 +18,7 @@ from ..seasons import WHOLE_YEAR, calendar_month, month_hours, month_probabiliti
 from ..threads import in_threads
 from .bins import labelled
 from .ice import LEAST_PRESENCE
-from .kept import Cache, OfNode
+from .kept import BoundedCache, OfNode
 from .reader import Climate
 from .states import BINS, HEIGHT, HEIGHT_BINS, HOURS, States, bin_of, monthly_terms, sum_by
 from .table import BinTable
@@ -44,7 +44,11 @@ class MonthlyBins:
 
 class NodeClimates:
     def __init__(
-        self, climate: Climate, numbers: Array, check: Callable[[], None] = lambda: None, own: Cache | None = None
+        self,
+        climate: Climate,
+        numbers: Array,
+        check: Callable[[], None] = lambda: None,
+        own: BoundedCache | None = None,
     ) -> None:
         """`numbers` are the nodes' indices in the file, rising. `check` raises if the user has cancelled.
 
@@ -54,7 +58,7 @@ class NodeClimates:
         self.depth = climate.node_depth[numbers]
         self.group_speeds = group_speed(PERIODS, self.depth[:, None]).astype(np.float32)  # [node, period] m/s
         self.is_refracted = climate.feeds_refraction[numbers]  # [node] whether its waves are, anywhere
-        self._own = own or Cache(np.inf)
+        self._own = own or BoundedCache(np.inf)
 
     def __len__(self) -> int:
         return len(self.numbers)
