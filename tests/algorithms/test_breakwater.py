@@ -155,6 +155,16 @@ def test_without_refraction_a_line_faces_the_deeper_side(direction):
     assert log.warned("There is no design height")
 
 
+@pytest.mark.parametrize("direction", [330, 5, 90])
+def test_seas_that_lack_a_direction_meet_a_line_as_the_others_do(direction):
+    whole, half = (
+        assess(steady(beach(16, 20, 35), dir=values), [line((1250, 600), (1250, 650))])[0].energy[0]
+        for values in (direction, [direction, np.nan] * 12)
+    )
+    assert (whole > 0) == (direction != 90)
+    assert half == pytest.approx(whole, rel=0.01)
+
+
 def test_a_ring_in_degrees_round_an_island_faces_outward():
     y, x = np.indices((21, 21))
     stored = steady(np.where(np.hypot(x - 10, y - 10) < 5, 5, -12.0))

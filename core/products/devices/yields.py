@@ -183,12 +183,21 @@ def _greatest_power(seas: SeaStates) -> Array:
 
 
 def _attacked(exposure: Exposure, seas: SeaStates, facing: Array) -> Exposure:
-    """With each state's angle of attack on a ramp. A state without a direction meets it head on."""
+    """With each state's angle of attack on a ramp.
+
+    A state without a direction fares as the place's others do on average. If none has one, all meet the ramp head on.
+    """
     if not seas.offshore.nodes.climate.has_directions:
         return exposure
     turn = np.abs(_by_point(seas, seas.direction_and_spread[0] - facing[:, None, None]))
     attack = np.fmax(np.minimum(turn, 360 - turn), 0)
-    return replace(exposure, gamma=obliquity(attack), reach=reach(attack))
+    gamma, reached = obliquity(attack), reach(attack)
+    if (is_unknown := np.isnan(turn)).any():
+        power = exposure.power * ~is_unknown
+        whole, reaching = exposure.mean(power), exposure.mean(power * reached)
+        gamma = np.where(is_unknown, ratio(exposure.mean(power * reached * gamma), reaching, 1.0), gamma)
+        reached = np.where(is_unknown, ratio(reaching, whole, 1.0), reached)
+    return replace(exposure, gamma=gamma, reach=reached)
 
 
 def _by_point(seas: SeaStates, values: Array) -> Array:
