@@ -106,10 +106,11 @@ def tabulate(key: Array, month: Array, terms: Sequence[Array], totals: Array, ba
     owner = rows // 12
     for row, values in monthly.items():
         sums[row] = summed(owner, values, count)
-    month, turn, kept = rows - 12 * owner, _turns(monthly, sums, owner), sums[HOURS] > 0
+    month, turn, kept = (rows - 12 * owner).astype(np.uint8), _turns(monthly, sums, owner), sums[HOURS] > 0
     if not kept.all():
         keys, sums, owner = keys[kept], sums[:, kept], (np.cumsum(kept) - 1)[owner]
-    return Bins(keys, sums, owner, month, monthly[HOURS], monthly[ENERGY], turn, totals)
+    hours, energy = (monthly[row].astype(np.float32) for row in (HOURS, ENERGY))  # the file keeps far fewer digits
+    return Bins(keys, sums, owner, month, hours, energy, turn, totals)
 
 
 def _turns(monthly: dict[int, Array], sums: Array, owner: Array) -> Array:

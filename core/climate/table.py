@@ -13,6 +13,7 @@ from .bins import Bins
 from .layout import COLUMNS, OFFSET_REACH, SHARE_STEP, TURN_REACH
 from .states import BINS, ENERGY, ENERGY_TE, ENERGY_TE_SQUARED, HEIGHT, HOURS, WIND_FIELDS, States
 
+_MONTH_BITS = 2.0 ** np.arange(12)
 _HAS_MONTH = (np.arange(2**12)[:, None] >> np.arange(12) & 1).astype(bool)
 # What a file leaves out: systems have unit height, and only some sources give a width or a peak period.
 _UNSTORED = {"hm0": 1.0, "month_hm0": 0.0, "hm0_std": 0.0, "te_std": 0.0, "width": 0.0, "tp": 0.0, "tp_std": 0.0}
@@ -27,14 +28,14 @@ class BinTable:
         """The bins' sums as the file's packed columns."""
         node, owner, nodes = bins.node, bins.owner, len(bins.totals)
         share, of_energy = (
-            own.astype(np.float32) / looked_up(bins.sums[row].astype(np.float32), owner)
+            own.astype(np.float32, copy=False) / looked_up(bins.sums[row].astype(np.float32), owner)
             for row, own in ((HOURS, bins.hours), (ENERGY, bins.energy))
         )
         values = {
             "count": np.bincount(node, minlength=nodes),
             "month_count": np.diff(np.searchsorted(owner, np.searchsorted(node, np.arange(nodes + 1)))),
             "bin": bins.key - node * BINS,
-            "months": summed(owner, 1 << bins.month, len(node)),
+            "months": summed(owner, looked_up(_MONTH_BITS, bins.month), len(node)),
             **{name: column for name, column in vars(States.from_sums(bins.sums)).items() if column is not None},
             "month_share": np.clip(share, SHARE_STEP, 1),
             "month_hm0": np.clip(np.sqrt(of_energy / share) - 1, -OFFSET_REACH, OFFSET_REACH),
