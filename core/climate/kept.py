@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from ..arrays import Array
@@ -44,14 +43,12 @@ class BoundedCache:
             self._room -= size
 
 
-@dataclass(frozen=True)
 class Kept:
     """Each has its own room, so that a fine map's transfer does not crowd out the nodes, which cost more to redo."""
 
-    nodes: BoundedCache = field(default_factory=lambda: BoundedCache(_ROOM_FOR_NODES))  # their sea states and fluxes
-    blocks: BoundedCache = field(
-        default_factory=lambda: BoundedCache(_ROOM_FOR_BLOCKS)
-    )  # the approach to the map's cells
+    def __init__(self) -> None:
+        self.nodes = BoundedCache(_ROOM_FOR_NODES)  # their sea states and fluxes
+        self.blocks = BoundedCache(_ROOM_FOR_BLOCKS)  # the approach to the map's cells
 
 
 _last: dict[str, Kept] = {}
