@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
@@ -102,11 +103,12 @@ def run_study(
         drop_geopackage(outputs["contours"], staging)
     if "extremes" in findings.omissions:
         staging.drop(outputs["extremes"])
-    saved = replace(saved, climate=base.checksum if base else checksum(climate), products=reuse.checksums(staged))
+    with ThreadPoolExecutor(1) as pool:  # drawing the report leaves a core free
+        of_climate = pool.submit(lambda: base.checksum if base else checksum(climate))
+        write_page(study_page(findings, run.part(0.9, 1)), outputs["report"], staging)
+    saved = replace(saved, climate=of_climate.result(), products=reuse.checksums(staged))
     saved.write(findings.record, outputs["settings"], staging)
     put_by(saved.climate, kept)
-
-    write_page(study_page(findings, run.part(0.9, 1)), outputs["report"], staging)
     return findings, staged
 
 

@@ -57,6 +57,6 @@ def checksum(file: Path, recipe: str = "") -> str:
     """Of a file's bytes, and of a text that says how it was made."""
     digest = hashlib.sha256(recipe.encode(errors="replace"))
     with file.open("rb") as stream:
-        while block := stream.read(1 << 20):
+        while block := stream.read(1 << 24):  # few, since each waits for its turn beside a busy thread
             digest.update(block)
     return digest.hexdigest()
