@@ -1,6 +1,7 @@
 """The tables of docs/speed.md: `python3 run bench [study] [climate] [real] [refraction] [extremes] [growth] [scale]`.
 
-The synthetic hindcasts and the release are kept in .run/bench/ for the next run, and take 3 GB.
+All of them take about an hour. The synthetic hindcasts and the release are kept in .run/bench/ for the next run, and
+take 3 GB.
 """
 
 from __future__ import annotations
