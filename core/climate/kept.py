@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 from ..arrays import Array
 
 _ROOM_FOR_NODES, _ROOM_FOR_BLOCKS = 400e6, 140e6  # bytes: some 4,000 nodes, and 30,000 cells
 
 OfNode = dict[str, Array]
-Value = TypeVar("Value")
 
 
 class BoundedCache:
@@ -21,11 +20,11 @@ class BoundedCache:
         self._found: dict[Hashable, Any] = {}
         self._room = room
 
-    def get(self, key: Hashable, work_out: Callable[[], Value], size: Callable[[Value], int]) -> Value:
-        """`size` gives a value's bytes."""
+    def get(self, key: Hashable, work_out: Callable[[], Any]) -> Any:
+        """A value that has `nbytes`."""
         if (value := self._found.get(key)) is None:
             value = work_out()
-            self._offer(key, value, size(value))
+            self._offer(key, value, value.nbytes)
         return value
 
     def of_nodes(self, what: Hashable, nodes: Array, work_out: Callable[[Array], Sequence[OfNode]]) -> list[OfNode]:

@@ -66,10 +66,10 @@ class Approach:
     def of_map(cls, climate: Climate, weights: csr_matrix, water_level: Array, run: Run) -> Approach:
         """As `at`, for a block of a whole map's cells. The first few are kept for as long as the nodes' states."""
         key = weights.indices.tobytes() + water_level.tobytes()
-        return climate.kept.blocks.get(key, lambda: cls.at(climate, weights, water_level, run), cls._size)
+        return climate.kept.blocks.get(key, lambda: cls.at(climate, weights, water_level, run))
 
-    def _size(self) -> int:
-        """In bytes."""
+    @property
+    def nbytes(self) -> int:
         tables = self.transfer.gain, self.transfer.moment, self.inverse_saturation, self.fetch
         return sum(table.nbytes for table in tables if table is not None)
 

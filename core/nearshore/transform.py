@@ -371,6 +371,11 @@ class SeaStates:
         assert self.offshore.by_month is not None
         return np.maximum(self.means(values, self.offshore.by_month), 0)
 
+    def mean_in_a_year(self, values: Array) -> Array:
+        """[point], blended over the nodes. The time under ice counts, and adds nothing."""
+        month_weights = self.of_nodes(self.offshore.nodes.month_weights_in_a_year)
+        return self.blend((self.monthly_means(values) * month_weights).sum(axis=-1))
+
     @cached_property
     def monthly_power(self) -> Array:
         """The mean power [point, node, month]; zero in a month without data.
@@ -400,10 +405,10 @@ class SeaStates:
 
         The other nodes' directions are only assumed, so that their waves can be carried.
         """
-        rose, is_known = (
-            self.rose(month_weights),
-            self.of_nodes(np.isfinite(self.offshore.states.direction).any(axis=1)),
-        )
+        is_known = self.of_nodes(np.isfinite(self.offshore.states.direction).any(axis=1))
+        if not is_known.any():
+            return np.full((self.shape[0], len(SECTORS)), np.nan, np.float32)
+        rose = self.rose(month_weights)
         if is_known.all():
             return rose
         known = self.rose(month_weights * is_known[..., None])

@@ -202,13 +202,9 @@ def _energies(
         most, least = (share_below(seas.power, p, 2 * seas.height_range) for p in (row.greatest_power, row.least_power))
         is_directed = np.isfinite(direction)
         across = crossing_share(normal[:, None, None] - np.nan_to_num(direction), spread) * is_directed
-
-        def yearly(values: Array) -> Array:
-            return seas.blend((seas.monthly_means(values) * month_weights).sum(axis=-1))
-
-        taken = yearly((most - least) * np.minimum(seas.power * across, row.capacity))
+        taken = seas.mean_in_a_year((most - least) * np.minimum(seas.power * across, row.capacity))
         if not is_directed.all():  # the rose has those without a direction too, spread like the others
-            taken *= ratio(yearly(seas.power), yearly(seas.power * is_directed), 0.0)
+            taken *= ratio(seas.mean_in_a_year(seas.power), seas.mean_in_a_year(seas.power * is_directed), 0.0)
         recovered = np.minimum(ratio(taken, crossing_flux(rose, normal), 0.0), 1)
         return {"rose": rose, "recovered": recovered, **_mean_power(segments, seas)}
 

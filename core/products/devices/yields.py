@@ -86,9 +86,8 @@ def yields_at(
         return {name: values for name, values in statistics.items() if monthly or name != "monthly"}
 
     def calm_days(_: Array, days: SeaStates) -> Statistics:
-        calm = days.monthly_means(share_below(days.hm0, conditions.access_height, days.height_range))
-        month_weights = days.of_nodes(days.offshore.nodes.month_weights_in_a_year)
-        return {"access": np.minimum(days.blend((calm * month_weights).sum(axis=-1)), 1)}
+        calm = days.mean_in_a_year(share_below(days.hm0, conditions.access_height, days.height_range))
+        return {"access": np.minimum(calm, 1)}
 
     start = 0.0
     if rise and isinstance(device, Ramp):
